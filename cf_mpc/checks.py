@@ -1,0 +1,142 @@
+"""Conversions of what users give, each with an error that names the key."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import numbers
+import reprlib
+from collections.abc import Collection, Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from cf_mpc.errors import InputError
+
+Array: TypeAlias = "np.ndarray[Any, np.dtype[np.float64]]"
+
+
+def shown(value: object) -> str:
+    """Quote a value in a message, at a bounded length."""
+    return reprlib.repr(value.tolist() if isinstance(value, np.generic) else value)
+
+
+def number(key: str, value: object) -> float:
+    """Return a real number, which may be infinite but not NaN. Text such as `1e-3` counts."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    try:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real | str):
+            raise ValueError
+        result = float(value.lower().replace(".inf", "inf") if isinstance(value, str) else value)
+    except (ValueError, OverflowError):
+        raise InputError(key, f"expected a number, got {shown(value)}") from None
+    if math.isnan(result):
+        raise InputError(key, "NaN is not allowed")
+    return result
+
+
+def positive(key: str, value: object) -> float:
+    """Return a finite number above zero."""
+    result = number(key, value)
+    if not 0 < result < math.inf:
+        raise InputError(key, f"must be finite and above 0, got {result:g}")
+    return result
+
+
+def whole(key: str, value: object, least: int, most: int) -> int:
+    """Return a whole number in a range; `3.0` counts."""
+    result = number(key, value)
+    if not (least <= result <= most and result.is_integer()):
+        raise InputError(key, f"must be a whole number from {least} to {most}, got {shown(value)}")
+    return int(result)
+
+
+def flag(key: str, value: object) -> bool:
+    """Return a boolean, which may be spelled as text."""
+    words = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, str) and value.strip().lower() in words:
+        return words[value.strip().lower()]
+    raise InputError(key, f"must be true or false, got {shown(value)}")
+
+
+def choice(key: str, value: object, choices: Collection[str]) -> str:
+    """Return one of the given words."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(key, f"must be one of {', '.join(choices)}; got {shown(value)}")
+    return value
+
+
+def array(key: str, value: object, *, missing: float | None = None) -> Array:
+    """Return a new float array of at most two dimensions.
+
+    Without `missing` every entry must be finite. With it, None stands for that value and
+    infinities are allowed, as in a bound.
+    """
+    if np.ma.isMaskedArray(value) and np.ma.is_masked(value):
+        raise InputError(key, "has masked entries")
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
+        result = np.array(value, dtype=float, order="C")
+    else:
+        rows = _numbers(key, value, missing, depth=0)
+        try:
+            result = np.array(rows, dtype=float)
+        except ValueError:
+            raise InputError(key, "its rows differ in length") from None
+    if result.ndim > 2:
+        raise InputError(key, f"has {result.ndim} dimensions, and at most 2 are allowed")
+    if not np.isfinite(result).all():
+        if np.isnan(result).any():
+            raise InputError(key, "NaN is not allowed")
+        if missing is None:
+            raise InputError(key, "must be finite")
+    return result
+
+
+def vector(key: str, value: object, size: int | None = None) -> Array:
+    """Return a finite vector, given flat, as a row or as a column."""
+    return flat(key, array(key, value), size)
+
+
+def flat(key: str, values: Array, size: int | None = None) -> Array:
+    """Flatten a row or a column, and check its length."""
+    if values.ndim == 2 and 1 not in values.shape:
+        raise InputError(key, f"expected a vector, got {shape_of(values)}")
+    if size is not None and values.size != size:
+        raise InputError(key, f"expected {size} values, got {values.size}")
+    return values.reshape(-1)
+
+
+def shape_of(values: Array) -> str:
+    """Describe a shape in words."""
+    if values.ndim == 2:
+        return "{} x {}".format(*values.shape)
+    return f"a list of {values.size}" if values.ndim else "one number"
+
+
+def nearest(word: object, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """Return the known word that this one is most likely a misspelling of."""
+    by_lower_case = {name.lower(): name for name in known}
+    matches = difflib.get_close_matches(str(word)[:100].lower(), by_lower_case, 1, cutoff)
+    return by_lower_case[matches[0]] if matches else None
+
+
+def known_keys(given: Iterable[object], known: Collection[str], prefix: str = "") -> None:
+    """Refuse the first unknown key, and suggest the near one."""
+    for key in given:
+        if key not in known:
+            near = nearest(key, known)
+            hint = f"did you mean {near}?" if near else f"the keys are {', '.join(known)}"
+            raise InputError(f"{prefix}{str(key)[:100]}", f"unknown key; {hint}")
+
+
+def _numbers(key: str, value: object, missing: float | None, depth: int) -> Any:
+    if hasattr(value, "__array__"):
+        value = np.asarray(value).tolist()
+    if isinstance(value, list | tuple | range):
+        if depth == 2:
+            raise InputError(key, "has more than 2 dimensions")
+        return [_numbers(key, item, missing, depth + 1) for item in value]
+    return missing if value is None and missing is not None else number(key, value)
