@@ -1,0 +1,1 @@
+"""Linear models, the horizon problem and its solvers, and the planners."""

@@ -1,0 +1,166 @@
+# The bounds' part of a primal-dual interior-point step.
+#
+# Linearising a side's equation and its complementarity, slack price = aim (and for a bound that
+# may bend, bend spare = aim and linear + 2 quadratic bend = price + spare), leaves
+#
+#     d_price = stiffness (sign step[at] + pull)
+#
+# so a side only adds to one entry of the Hessian's diagonal, and the Riccati recursion stands.
+
+cdef struct Standing:
+    double gap        # the sum of the complementarity products
+    double bend_cost
+    double residual   # the most by which a side misses its equation
+
+
+cdef inline double excess(Block* b, Side* s) nogil:
+    """By how much z passes this side."""
+    return s.sign * b.z[s.at] - (b.z[s.radius] if s.kind == SHARED else s.limit)
+
+
+cdef double worst_excess(Block* b) nogil:
+    cdef int k
+    cdef double worst = -INFINITY
+    for k in range(b.side_count):
+        worst = larger(excess(b, b.sides + k), worst)
+    return worst
+
+
+cdef inline double bend_cost(Block* b, double bend) nogil:
+    return bend * (b.linear_price + b.quadratic_price * bend)
+
+
+cdef Standing start_sides(Block* b, double gap, double least_slack) nogil:
+    """Set every complementarity product to `gap`. Only a hard side may miss its equation."""
+    cdef int k
+    cdef double margin = gap / (b.linear_price + sqrt(2.0 * b.quadratic_price * gap))
+    cdef Side* s
+    b.pairs = b.side_count
+    for k in range(b.side_count):
+        s = b.sides + k
+        s.bend = s.spare = s.d_bend = s.d_spare = s.give = s.bend_aim = 0.0
+        if s.kind == SOFT:
+            b.pairs += 1
+            s.bend = margin + larger(excess(b, s), 0.0)
+            s.slack = margin + larger(-excess(b, s), 0.0)
+            s.spare = gap / s.bend
+        else:
+            s.slack = larger(fabs(excess(b, s)), least_slack)
+        s.price = gap / s.slack
+    return Standing(gap * b.pairs, 0.0, INFINITY)
+
+
+cdef void stiffen(Block* b, double least_give) nogil:
+    """Set `hessian` to the cost's curvature plus each side's stiffness.
+
+    No side is stiffer than 1 / `least_give`. That is a proximal term: it keeps an active bound
+    from drowning the cost in rounding error, and does not move the solution.
+    """
+    cdef int k
+    cdef Side* s
+    copy(b.hessian, b.curvature, b.total)
+    if b.shared:
+        fill(b.coupling, b.staged, 0.0)
+    for k in range(b.side_count):
+        s = b.sides + k
+        s.residual = excess(b, s) - s.bend + s.slack
+        s.per_price = 1.0 / s.price
+        if s.kind == SOFT:
+            s.per_bend = 1.0 / s.bend
+            s.give = s.bend / (2.0 * b.quadratic_price * s.bend + s.spare)
+        s.stiffness = 1.0 / larger(s.slack * s.per_price + s.give, least_give)
+        b.hessian[s.at] += s.stiffness
+        if s.kind == SHARED:
+            b.hessian[s.radius] += s.stiffness
+            b.coupling[s.at] -= s.sign * s.stiffness
+
+
+cdef inline double bend_pressure(Block* b, Side* s) nogil:
+    return s.price - b.linear_price - 2.0 * b.quadratic_price * s.bend + s.bend_aim
+
+
+cdef void aim_sides(Block* b, double gap, double correction) nogil:
+    """Set `gradient` for a step towards complementarity `gap`.
+
+    `correction` weighs the second-order term of the last step found (Mehrotra's corrector).
+    """
+    cdef int k
+    cdef Side* s
+    cdef double force
+    copy(b.gradient, b.slope, b.total)
+    for k in range(b.side_count):
+        s = b.sides + k
+        s.slack_aim = (gap - correction * s.d_slack * s.d_price) * s.per_price
+        s.pull = s.residual + s.slack_aim - s.slack
+        if s.kind == SOFT:
+            s.bend_aim = (gap - correction * s.d_bend * s.d_spare) * s.per_bend
+            s.pull -= s.give * bend_pressure(b, s)
+        force = s.price + s.stiffness * s.pull
+        b.gradient[s.at] += s.sign * force
+        if s.kind == SHARED:
+            b.gradient[s.radius] -= force
+
+
+cdef inline double room(double longest, double value, double change) nogil:
+    """Shorten `longest` so that value + longest change stays positive."""
+    return -value / change if value + longest * change < 0.0 else longest
+
+
+cdef double follow_step(Block* b) nogil:
+    """Find each side's share of the step; return the longest length that keeps all positive."""
+    cdef int k
+    cdef Side* s
+    cdef double moved, longest = 2.0
+    for k in range(b.side_count):
+        s = b.sides + k
+        moved = s.sign * b.step[s.at] - (b.step[s.radius] if s.kind == SHARED else 0.0)
+        s.d_price = s.stiffness * (moved + s.pull)
+        s.d_slack = s.slack_aim - s.slack * (1.0 + s.d_price * s.per_price)
+        longest = room(room(longest, s.slack, s.d_slack), s.price, s.d_price)
+        if s.kind == SOFT:
+            s.d_bend = s.give * (s.d_price + bend_pressure(b, s))
+            s.d_spare = s.bend_aim - s.spare * (1.0 + s.d_bend * s.per_bend)
+            longest = room(room(longest, s.bend, s.d_bend), s.spare, s.d_spare)
+    return longest
+
+
+cdef double gap_along(Block* b, double length) nogil:
+    """The sum of the complementarity products after a step of this length."""
+    cdef int k
+    cdef Side* s
+    cdef double gap = 0.0
+    for k in range(b.side_count):
+        s = b.sides + k
+        gap += (
+            (s.slack + length * s.d_slack) * (s.price + length * s.d_price)
+            + (s.bend + length * s.d_bend) * (s.spare + length * s.d_spare)
+        )
+    return gap
+
+
+cdef Standing advance_sides(Block* b, double length) nogil:
+    """Move the sides along the step, after z has moved."""
+    cdef int k
+    cdef Side* s
+    cdef Standing now
+    now.gap = now.bend_cost = now.residual = 0.0
+    for k in range(b.side_count):
+        s = b.sides + k
+        s.slack += length * s.d_slack
+        s.price += length * s.d_price
+        s.bend += length * s.d_bend
+        s.spare += length * s.d_spare
+        now.gap += s.slack * s.price + s.bend * s.spare
+        now.bend_cost += bend_cost(b, s.bend)
+        now.residual = larger(
+            fabs(excess(b, s) - s.bend + s.slack) - 1e-9 * (s.slack + s.bend), now.residual
+        )
+    return now
+
+
+cdef inline Side* add_side(Block* b, Kind kind, int at, double sign, double limit) nogil:
+    cdef Side* s = b.sides + b.side_count
+    b.side_count += 1
+    s.kind, s.at, s.sign, s.limit = kind, at, sign, limit
+    s.price = s.d_price = s.d_slack = 0.0
+    return s
