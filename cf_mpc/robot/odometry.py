@@ -1,0 +1,117 @@
+"""Odometry as it arrives, and the checks that decide whether to believe it."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from cf_mpc.robot.parameters import FARTHEST
+from cf_mpc.robot.settings import ControllerSettings
+
+_FASTEST = 1e6  # m/s; a larger speed is a driver's garbage
+
+
+class Reading(NamedTuple):
+    """The planar content of an odometry message, unchecked. `quaternion` is (x, y, z, w)."""
+
+    stamp: float
+    frame: str
+    position: complex
+    quaternion: tuple[float, float, float, float]
+    twist: complex
+
+
+class Motion(NamedTuple):
+    """A reading that passed the checks, all in the odometry frame."""
+
+    stamp: float
+    frame: str
+    position: complex
+    heading: complex
+    velocity: complex
+
+
+def frame_name(frame: str) -> str:
+    """Drop the leading slash of ROS 1, which names the same frame."""
+    return frame.lstrip("/")
+
+
+def heading_of(quaternion: tuple[float, float, float, float]) -> complex | None:
+    """Return where the body's x axis points in the plane, or None if that is undefined."""
+    norm = math.hypot(*quaternion)
+    if not 1e-6 < norm < math.inf:
+        return None
+    x, y, z, w = (part / norm for part in quaternion)
+    forward = complex(w * w + x * x - y * y - z * z, 2 * (w * z + x * y))
+    return forward / abs(forward) if abs(forward) > 1e-6 else None
+
+
+def within(vector: complex, limit: float) -> bool:
+    """Whether both coordinates are numbers no larger than `limit`."""
+    return abs(vector.real) <= limit and abs(vector.imag) <= limit
+
+
+class OdometryMonitor:
+    """Keeps the latest valid motion. Freshness goes by arrival, since a robot's clock may be off.
+
+    Attributes:
+        motion: The latest valid reading.
+        dropped: How many readings were invalid.
+        fault: What was wrong with the latest reading, if anything.
+        jump: How the latest valid reading broke with the one before, if it did.
+    """
+
+    def __init__(self, settings: ControllerSettings) -> None:
+        self._settings = settings
+        self._arrival = -math.inf
+        self.motion: Motion | None = None
+        self.dropped = 0
+        self.fault: str | None = None
+        self.jump: str | None = None
+
+    def receive(self, now: float, reading: Reading) -> Motion | None:
+        """Return the reading as a motion, or None if it is dropped."""
+        heading = heading_of(reading.quaternion)
+        self.fault = _fault(reading, heading)
+        if self.fault or heading is None:
+            self.dropped += 1
+            return None
+        velocity = reading.twist * (heading if self._settings.twist_frame == "body" else 1)
+        frame = frame_name(reading.frame)
+        motion = Motion(reading.stamp, frame, reading.position, heading, velocity)
+        self.jump = self._jump(now, self.motion, motion) if self.motion else None
+        self.motion, self._arrival = motion, now
+        return motion
+
+    def trouble(self, now: float) -> str | None:
+        """Say why there is no motion to drive on, or return None if there is."""
+        timeout = self._settings.odom_timeout
+        if 0 <= now - self._arrival <= timeout:
+            return None
+        if self.fault:
+            return f"invalid odometry: {self.fault}"
+        return f"stale odometry: none for {timeout:g} s" if self.motion else "no odometry yet"
+
+    def _jump(self, now: float, before: Motion, after: Motion) -> str | None:
+        if before.frame != after.frame:
+            return f"the odometry frame changed from '{before.frame}' to '{after.frame}'"
+        # Messages can arrive in a burst, so stamps count too, but only as far as is plausible.
+        waited = max(now - self._arrival, 0.0)
+        elapsed = max(waited, min(after.stamp - before.stamp, waited + self._settings.odom_timeout))
+        possible = max(abs(before.velocity), abs(after.velocity)) * elapsed
+        moved = abs(after.position - before.position)
+        if moved > possible + self._settings.max_position_jump:
+            return f"the position jumped by {moved:.2f} m (a reset or a relocalisation?)"
+        return None
+
+
+def _fault(reading: Reading, heading: complex | None) -> str | None:
+    if not within(reading.position, FARTHEST):
+        return "the position is NaN, infinite or absurd"
+    if not within(reading.twist, _FASTEST):
+        return "the twist is NaN, infinite or absurd"
+    if not all(map(math.isfinite, reading.quaternion)):
+        return "the orientation quaternion is NaN or infinite"
+    if heading is None:
+        return "the orientation quaternion is all zero, or points straight up or down"
+    return None

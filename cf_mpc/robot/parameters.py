@@ -1,0 +1,180 @@
+"""One definition for each parameter, from which come its check, its declaration and its docs."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field, fields
+from typing import Any, Protocol
+
+from cf_mpc import checks
+from cf_mpc.errors import InputError
+
+FARTHEST = 1e9
+"""No coordinate in metres is larger; UTM reaches 1e7."""
+
+
+class Kind(Protocol):
+    """A type with its range. `str` of it completes the sentence "it must be ..."."""
+
+    def check(self, name: str, value: object) -> object:
+        """Return the value in its proper type, or raise `InputError`."""
+
+
+@dataclass(frozen=True)
+class Real:
+    """A number in a closed range."""
+
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"a number from {self.low:g} to {self.high:g}"
+
+    def check(self, name: str, value: object) -> float:
+        """Return a float, also for `1`."""
+        result = checks.number(name, value)
+        if not self.low <= result <= self.high:
+            raise InputError(name, "out of range")
+        return result
+
+
+@dataclass(frozen=True)
+class Whole:
+    """A whole number in a closed range."""
+
+    low: int
+    high: int
+
+    def __str__(self) -> str:
+        return f"a whole number from {self.low} to {self.high}"
+
+    def check(self, name: str, value: object) -> int:
+        """Return an int, also for `3.0`."""
+        return checks.whole(name, value, self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of a few words."""
+
+    words: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"one of {', '.join(self.words)}"
+
+    def check(self, name: str, value: object) -> str:
+        """Return the word."""
+        return checks.choice(name, value, self.words)
+
+
+class Flag:
+    """True or false."""
+
+    def __str__(self) -> str:
+        return "true or false"
+
+    def check(self, name: str, value: object) -> bool:
+        """Return a bool, also for its spelling."""
+        return checks.flag(name, value)
+
+
+class Text:
+    """Any text."""
+
+    def __str__(self) -> str:
+        return "text"
+
+    def check(self, name: str, value: object) -> str:
+        """Return the text unchanged."""
+        if not isinstance(value, str):
+            raise InputError(name, "not text")
+        return value
+
+
+class Point:
+    """A position in the plane."""
+
+    def __str__(self) -> str:
+        return f"[x, y], each within {FARTHEST:g}"
+
+    def check(self, name: str, value: object) -> tuple[float, float]:
+        """Return (x, y), also for text such as `[1, 2]` or `1 2`, as launch arguments are."""
+        if isinstance(value, str):
+            value = re.split(r"[,\s]+", value.strip("[]() "))
+        x, y = (Real(-FARTHEST, FARTHEST).check(name, v) for v in checks.vector(name, value, 2))
+        return x, y
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter's definition.
+
+    Attributes:
+        velocity_default: The default under the velocity drives, if it differs.
+    """
+
+    kind: Kind
+    default: object
+    unit: str
+    description: str
+    velocity_default: object = None
+
+    def check(self, name: str, value: object) -> object:
+        """Return the value in its proper type, or raise an error that gives the range."""
+        try:
+            return self.kind.check(name, value)
+        except InputError:
+            raise InputError(name, f"must be {self.kind}; got {checks.shown(value)}") from None
+
+
+def parameter(
+    kind: Kind, default: object, unit: str, description: str, velocity_default: object = None
+) -> Any:
+    """Define a field of a `Settings` class."""
+    definition = Parameter(kind, default, unit, description, velocity_default)
+    return field(default=None, metadata={"parameter": definition})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The checked parameters of a node. One that is left out, or None, takes its default."""
+
+    drive: str = parameter(
+        Choice(("acceleration", "holonomic", "differential")),
+        "acceleration",
+        "",
+        "What the robot takes: `cmd_accel`, or `cmd_vel` with or without sideways motion",
+    )
+    period: float = parameter(Real(0.01, 5), 0.5, "s", "The length of one step of a plan")
+    lockstep: bool = parameter(
+        Flag(), False, "", "The simulator waits for each command; set it on both nodes"
+    )
+    cmd_vel_stamped: bool = parameter(
+        Flag(), False, "", "`cmd_vel` is `TwistStamped` in place of `Twist`"
+    )
+
+    def __post_init__(self) -> None:
+        for name, definition in self.parameters().items():
+            value = getattr(self, name)
+            if value is None and self.takes_velocity:
+                value = definition.velocity_default
+            if value is None:
+                value = definition.default
+            if value is not None:
+                object.__setattr__(self, name, definition.check(name, value))
+        if self.lockstep and self.takes_velocity:
+            raise InputError("lockstep", "needs the drive acceleration")
+
+    @classmethod
+    def parameters(cls) -> dict[str, Parameter]:
+        """Return the definitions by name."""
+        return {each.name: each.metadata["parameter"] for each in fields(cls)}
+
+    @property
+    def takes_velocity(self) -> bool:
+        """Whether the robot takes `cmd_vel`."""
+        return self.drive in ("holonomic", "differential")
+
+
+UNLIMITED = math.inf

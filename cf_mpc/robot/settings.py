@@ -1,0 +1,117 @@
+"""The parameters of the two controllers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from cf_mpc.control.planners import LQR, SOLVERS, CounterfactualMPC, Planner
+from cf_mpc.errors import InputError
+from cf_mpc.robot.parameters import UNLIMITED, Choice, Flag, Point, Real, Settings, Whole, parameter
+
+MAX_FRICTION = 1000.0
+
+
+@dataclass(frozen=True)
+class ControllerSettings(Settings):
+    """What both controllers share."""
+
+    goal: tuple[float, float] | None = parameter(
+        Point(), None, "m", "The first goal, in the odometry frame; unset, wait for `goal_pose`"
+    )
+    goal_tolerance: float = parameter(Real(0.001, 100), 0.1, "m", "How near counts as arrived")
+    horizon: int = parameter(Whole(1, 300), 3, "", "The steps in each plan")
+    max_speed: float = parameter(
+        Real(0.01, UNLIMITED), UNLIMITED, "m/s", "The limit on speed", velocity_default=0.5
+    )
+    max_acceleration: float = parameter(
+        Real(0.01, UNLIMITED), UNLIMITED, "m/s²", "The limit on acceleration", velocity_default=0.5
+    )
+    max_turn_rate: float = parameter(
+        Real(0.01, 100), 1.0, "rad/s", "The limit on turning, for `differential`"
+    )
+    friction_source: str = parameter(
+        Choice(("auto", "topic", "estimate", "constant")),
+        "auto",
+        "",
+        "`auto` is the topic while it is fresh, and the estimate otherwise",
+    )
+    friction: float = parameter(
+        Real(0, MAX_FRICTION), 0.0, "1/s", "The `constant` friction, and the first estimate"
+    )
+    friction_timeout: float = parameter(
+        Real(0.01, 3600), 1.0, "s", "How long a `friction` message stays fresh"
+    )
+    odom_timeout: float = parameter(
+        Real(0.01, 60), 0.5, "s", "Stop after this long without valid odometry"
+    )
+    max_position_jump: float = parameter(
+        Real(0.01, UNLIMITED), 0.5, "m", "Stop if the position moves this much more than it could"
+    )
+    progress_timeout: float = parameter(
+        Real(0.1, UNLIMITED), 10.0, "s", "Stop after this long without coming 1 cm nearer"
+    )
+    twist_frame: str = parameter(
+        Choice(("body", "world")), "body", "", "The frame of the odometry's twist"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("max_speed", "max_acceleration"):
+            if self.takes_velocity and getattr(self, name) == UNLIMITED:
+                raise InputError(name, f"must be finite for the drive {self.drive}")
+
+    @property
+    def limited(self) -> bool:
+        """Whether there is a limit to keep. The paper's cart has none."""
+        return min(self.max_speed, self.max_acceleration) < UNLIMITED
+
+    @property
+    def usable_acceleration(self) -> float:
+        """The most that a step can use: more would pass `max_speed` within it."""
+        return min(self.max_acceleration, self.max_speed / self.period)
+
+    def planner(self, **options: Any) -> Planner:
+        """Make this controller's planner, with the given bounds and scales."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class CounterfactualSettings(ControllerSettings):
+    """The parameters of `cf_mpc_controller`."""
+
+    solver: str = parameter(
+        Choice(SOLVERS), "newton", "", "`arrow_hurwicz` is the paper's Algorithm 1"
+    )
+    terminal: bool = parameter(
+        Flag(), False, "", "Add the terminal requirement", velocity_default=True
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.solver == "arrow_hurwicz" and self.limited:
+            raise InputError(
+                "solver",
+                "must be newton when there are limits: arrow_hurwicz can then take seconds, "
+                "during which nothing would stop the robot",
+            )
+
+    def planner(self, **options: Any) -> Planner:
+        """Make the counterfactual planner."""
+        return CounterfactualMPC(
+            self.horizon, solver=self.solver, terminal=self.terminal, **options
+        )
+
+
+@dataclass(frozen=True)
+class LqrSettings(ControllerSettings):
+    """The parameters of `lqr_baseline`."""
+
+    q: float = parameter(Real(1e-6, 1e6), 1.0, "", "The weight of the state: Q = q I, R = I")
+    infinite_horizon: bool = parameter(
+        Flag(), False, "", "Solve the Riccati equation at the local friction", velocity_default=True
+    )
+
+    def planner(self, **options: Any) -> Planner:
+        """Make the LQR planner."""
+        return LQR(self.horizon, q=self.q, infinite_horizon=self.infinite_horizon, **options)

@@ -1,0 +1,173 @@
+"""The supervisor decides, at every tick, whether the robot may move."""
+
+from __future__ import annotations
+
+import math
+import time
+from enum import Enum
+
+from cf_mpc.errors import CfMpcError
+from cf_mpc.robot.drives import DRIVES, Command, VelocityDrive, tick_period
+from cf_mpc.robot.friction import FrictionSource
+from cf_mpc.robot.odometry import Motion, OdometryMonitor, Reading, frame_name, within
+from cf_mpc.robot.parameters import FARTHEST
+from cf_mpc.robot.pilot import Pilot, Step, remoteness
+from cf_mpc.robot.settings import ControllerSettings
+from cf_mpc.robot.trip import Trip
+
+ZEROS_FOR = 1.0  # s that a velocity drive repeats zero before it falls silent
+DISPLACED = 5.0  # tolerances from the goal at which a cart that had arrived starts a new trip
+
+
+class State(str, Enum):
+    """What the robot is doing."""
+
+    WAITING = "waiting"
+    DRIVING = "driving"
+    ARRIVED = "arrived"
+    STOPPED = "stopped"
+
+
+class Supervisor:
+    """Takes odometry, friction, goals and stop requests; `tick` returns the commands.
+
+    A stop for missing odometry or friction ends when they are back. Any other stop drops the
+    goal, and only a new goal ends it.
+
+    Attributes:
+        state: What the robot is doing.
+        reason: Why, in words.
+        refusal: Why the latest goal was refused, if it was.
+        step: The latest plan.
+        solve_time: The seconds that it took.
+    """
+
+    def __init__(self, settings: ControllerSettings) -> None:
+        self.settings = settings
+        self.odometry = OdometryMonitor(settings)
+        self.friction = FrictionSource(settings)
+        self.drive = DRIVES[settings.drive](settings)
+        self.trip = Trip(settings, complex(*settings.goal), "") if settings.goal else None
+        self.state, self.reason = State.WAITING, "no odometry yet"
+        self.refusal: str | None = None
+        self.step: Step | None = None
+        self.solve_time = 0.0
+        self._pilot = Pilot(settings)
+        self._tick = tick_period(settings)
+        self._stopped_by: str | None = None
+        self._last_tick = self._next_plan = -math.inf
+        self._zeros_left = 0.0
+
+    def receive_odometry(self, now: float, reading: Reading) -> None:
+        """Take an odometry message that arrived at `now`."""
+        motion = self.odometry.receive(now, reading)
+        if motion is None:
+            return
+        self.friction.estimator.update(motion, self.drive.acceleration)
+        if self.odometry.jump and self.trip and not self._released():
+            self.stop(self.odometry.jump)
+        elif self.trip and not self._frame_fits(self.trip.frame):
+            self.trip = None  # it came before the first odometry
+
+    def receive_goal(self, goal: complex, frame: str) -> None:
+        """Start a trip, or set `refusal` and go on as before."""
+        if not within(goal, FARTHEST):
+            self.refusal = "goal refused: its position is NaN, infinite or absurd"
+        elif self._frame_fits(frame_name(frame)):
+            self.trip, self._next_plan = Trip(self.settings, goal, frame_name(frame)), -math.inf
+            self.refusal = self._stopped_by = None
+
+    def stop(self, reason: str) -> None:
+        """Stop until the next goal."""
+        self.trip, self._stopped_by, self._zeros_left = None, reason, ZEROS_FOR
+        self.state, self.reason = State.STOPPED, reason
+
+    def tick(self, now: float) -> Command | None:
+        """Return the command to send, if any. Call it every `tick_period`."""
+        if now < self._last_tick:  # a simulated clock was reset
+            self._interrupt()
+        elapsed, self._last_tick = min(max(now - self._last_tick, 0.0), self._tick), now
+        blind = self.odometry.trouble(now)
+        motion = None if blind else self.odometry.motion
+        trouble = blind or self.friction.trouble(now)
+        if self._stopped_by or self._released():
+            return self._rest(elapsed, motion)
+        if self.trip is None:
+            self.state, self.reason = State.WAITING, blind or "no goal yet"
+            return None
+        if trouble or motion is None:
+            return self._wait_for(trouble or "", motion)
+        if now >= self._next_plan - self._tick / 2:
+            # Keeping to the grid stops a late tick from stretching every later step.
+            behind = now - self._next_plan > self.settings.period / 2
+            self._next_plan = (now if behind else self._next_plan) + self.settings.period
+            self._plan(now, self.trip, motion)
+        if self.trip is None or self._released():
+            return self._rest(elapsed, motion)
+        return self.drive.command(elapsed, motion, self.trip.goal)
+
+    def _interrupt(self) -> None:
+        self._next_plan = -math.inf
+        if self.trip:
+            self.trip.pause()
+
+    def _released(self) -> bool:
+        """Whether a velocity drive has arrived. A cart, which would drift, goes on holding."""
+        return self.trip is not None and self.trip.arrived and self.settings.takes_velocity
+
+    def _frame_fits(self, frame: str) -> bool:
+        motion = self.odometry.motion
+        if not frame or motion is None or frame == motion.frame:
+            return True
+        self.refusal = (
+            f"goal refused: it is in the frame '{frame}' but odometry is in '{motion.frame}'; "
+            f"set RViz's Fixed Frame to '{motion.frame}', or send the goal in that frame"
+        )
+        return False
+
+    def _plan(self, now: float, trip: Trip, motion: Motion) -> None:
+        offset, velocity = motion.position - trip.goal, self.drive.velocity(motion)
+        if trip.arrived and remoteness(offset, 0j) > DISPLACED * self.settings.goal_tolerance:
+            trip = self.trip = Trip(self.settings, trip.goal, trip.frame)
+        if not trip.arrived:
+            trip.check_arrival(now, motion, velocity)
+        if trip.arrived:
+            self.state, self._zeros_left = State.ARRIVED, ZEROS_FOR
+            self.reason = f"in {trip.duration:.1f} s, {trip.steps} steps, energy {trip.energy:.4f}"
+        elif setback := trip.setback(now, motion, velocity):
+            self.stop(setback)
+            return
+        else:
+            self.state = State.DRIVING
+            self.reason = f"to ({trip.goal.real:.2f}, {trip.goal.imag:.2f})"
+        if self._released():
+            return
+        started = time.perf_counter()
+        try:
+            step = self._pilot.step(offset, velocity, self.friction.read(now)[0], motion.heading)
+        except CfMpcError as error:
+            self.stop(str(error))
+            return
+        self.step, self.solve_time = step, time.perf_counter() - started
+        self.drive.follow(step, motion)
+        if not trip.arrived:
+            trip.count(step.acceleration)
+
+    def _wait_for(self, trouble: str, motion: Motion | None) -> Command | None:
+        self._interrupt()
+        self.reason = trouble
+        if self.state is State.WAITING and not self.odometry.fault:
+            return None  # it has not set off yet
+        self.state = State.STOPPED
+        return self.drive.halt(motion)
+
+    def _rest(self, elapsed: float, motion: Motion | None) -> Command | None:
+        """Stop or stay stopped. A velocity drive then falls silent, so that teleoperation works."""
+        drive = self.drive
+        if isinstance(drive, VelocityDrive):
+            if self.state is State.ARRIVED and motion and not drive.at_rest:
+                return drive.ease_to_rest(elapsed, motion)
+            if self._zeros_left <= 0:
+                return None
+            self._zeros_left -= elapsed
+        return drive.halt(motion)
