@@ -1,0 +1,1 @@
+"""Terrains, simulated robots, the closed loop without ROS, and the study."""

@@ -1,0 +1,57 @@
+"""What moves: the paper's cart, and a wheeled base that closes its own velocity loop."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cf_mpc.checks import Array
+from cf_mpc.robot.drives import Command
+from cf_mpc.sim.scenarios import Scenario
+from cf_mpc.sim.settings import SimulatorSettings
+
+_SUBSTEP = 0.025  # s
+
+
+@dataclass(frozen=True)
+class Body:
+    """A robot's true state. `twist` is its velocity in its own frame."""
+
+    position: complex
+    heading: complex
+    twist: complex = 0j
+    turn_rate: float = 0.0
+
+    @property
+    def state(self) -> Array:
+        """(px, py, vx, vy) in the odometry frame."""
+        velocity = self.twist * self.heading
+        return np.array([self.position.real, self.position.imag, velocity.real, velocity.imag])
+
+
+def move_cart(scenario: Scenario, body: Body, command: Command, duration: float) -> Body:
+    """Accelerate the cart against the terrain's friction. It does not turn."""
+    state = scenario.advance(body.state, command.linear, duration)
+    return replace(body, position=complex(*state[:2]), twist=complex(*state[2:]) / body.heading)
+
+
+def move_base(settings: SimulatorSettings, body: Body, command: Command, duration: float) -> Body:
+    """Follow a velocity with a first-order lag. The base's own loop overcomes the terrain."""
+    aim = complex(command.linear.real) if settings.drive == "differential" else command.linear
+    position, heading, twist, turn_rate = body.position, body.heading, body.twist, body.turn_rate
+    count = math.ceil(duration / _SUBSTEP)
+    step, lag = duration / count, settings.motor_lag
+    closed = -math.expm1(-step / lag) if lag else 1.0
+    for _ in range(count):
+        # The exact integrals of the lagged velocities, laid along the mean heading.
+        travel = aim * step + (twist - aim) * lag * closed
+        turn = command.turn_rate * step + (turn_rate - command.turn_rate) * lag * closed
+        half_turn = cmath.rect(1, turn / 2)
+        position += travel * heading * half_turn
+        heading *= half_turn * half_turn
+        twist += (aim - twist) * closed
+        turn_rate += (command.turn_rate - turn_rate) * closed
+    return Body(position, heading / abs(heading), twist, turn_rate)

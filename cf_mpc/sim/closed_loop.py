@@ -1,0 +1,83 @@
+"""A controller and the cart in closed loop, without ROS."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cf_mpc.checks import Array
+from cf_mpc.errors import NotSolvedError
+from cf_mpc.robot.pilot import Pilot, Step, remoteness
+from cf_mpc.robot.settings import ControllerSettings, LqrSettings
+from cf_mpc.sim.scenarios import Scenario
+
+MAX_STEPS = 1000
+
+
+@dataclass
+class Run:
+    """The record of one trip.
+
+    Attributes:
+        states: (px, py, vx, vy) at the start and after each step.
+        plans: The plan of each step.
+        failure: Why it did not arrive.
+    """
+
+    settings: ControllerSettings
+    states: list[Array] = field(default_factory=list)
+    plans: list[Step] = field(default_factory=list)
+    reached: bool = False
+    failure: str = ""
+
+    @property
+    def steps(self) -> int:
+        """The number of inputs applied."""
+        return len(self.plans)
+
+    @property
+    def inputs(self) -> Array:
+        """The inputs applied, one row a step."""
+        applied = [(step.acceleration.real, step.acceleration.imag) for step in self.plans]
+        return np.array(applied).reshape(-1, 2)
+
+    @property
+    def energy(self) -> float:
+        """The sum of |u|^2."""
+        return sum((abs(step.acceleration) ** 2 for step in self.plans), 0.0)
+
+    @property
+    def label(self) -> str:
+        """The controller's name in tables and plots."""
+        if isinstance(self.settings, LqrSettings):
+            return f"LQR, q = {self.settings.q:g}"
+        return "counterfactual"
+
+
+def drive_to_goal(
+    settings: ControllerSettings,
+    scenario: Scenario,
+    start: tuple[float, float],
+    max_steps: int = MAX_STEPS,
+) -> Run:
+    """Drive the cart from rest at `start` until |x| <= `goal_tolerance`; no goal is the origin."""
+    pilot, goal = Pilot(settings), complex(*(settings.goal or (0, 0)))
+    state = np.array([*start, 0.0, 0.0])
+    run = Run(settings, [state])
+    while True:
+        offset, velocity = complex(*state[:2]) - goal, complex(*state[2:])
+        if remoteness(offset, velocity) <= settings.goal_tolerance:
+            run.reached = True
+            return run
+        if run.steps == max_steps:
+            run.failure = f"not there after {max_steps} steps"
+            return run
+        try:
+            step = pilot.step(offset, velocity, scenario.friction(state))
+        except NotSolvedError as error:
+            run.failure = str(error)
+            return run
+        state = scenario.advance(state, step.acceleration, settings.period)
+        run.states.append(state)
+        run.plans.append(step)
