@@ -60,6 +60,7 @@ class FrictionSource:
         self.estimator = FrictionEstimator(settings.friction)
         self._measured, self._arrival = 0.0, -math.inf
         self.dropped = 0
+        self.choose(0.0)
 
     def receive(self, now: float, friction: float) -> None:
         """Take a message from the topic, unless it is negative, absurd or NaN."""
@@ -68,14 +69,15 @@ class FrictionSource:
         else:
             self.dropped += 1
 
-    def read(self, now: float) -> tuple[float, str]:
-        """Return the friction, and the name of its source."""
-        source = self._settings.friction_source
-        if source == "constant":
-            return self._settings.friction, source
-        if source == "topic" or (source == "auto" and self._fresh(now)):
-            return self._measured, "topic"
-        return self.estimator.value, "estimate"
+    def choose(self, now: float) -> None:
+        """Set `value` and `source` for this moment."""
+        wanted = self._settings.friction_source
+        if wanted == "constant":
+            self.value, self.source = self._settings.friction, wanted
+        elif wanted == "topic" or (wanted == "auto" and self._fresh(now)):
+            self.value, self.source = self._measured, "topic"
+        else:
+            self.value, self.source = self.estimator.value, "estimate"
 
     def trouble(self, now: float) -> str | None:
         """Say why there is no friction to plan with, or return None if there is."""

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any, Protocol
 
 from cf_mpc import checks
 from cf_mpc.errors import InputError
 
+UNLIMITED = math.inf
 FARTHEST = 1e9
 """No coordinate in metres is larger; UTM reaches 1e7."""
 
@@ -171,10 +173,12 @@ class Settings:
         """Return the definitions by name."""
         return {each.name: each.metadata["parameter"] for each in fields(cls)}
 
+    def values(self, names: Iterable[str]) -> dict[str, Any]:
+        """Return the named values, in the types that ROS parameters have."""
+        found = {name: getattr(self, name) for name in names}
+        return {name: list(v) if isinstance(v, tuple) else v for name, v in found.items()}
+
     @property
     def takes_velocity(self) -> bool:
         """Whether the robot takes `cmd_vel`."""
         return self.drive in ("holonomic", "differential")
-
-
-UNLIMITED = math.inf

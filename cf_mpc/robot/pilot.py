@@ -91,10 +91,12 @@ class Pilot:
             friction = min(friction, settings.usable_acceleration / (2 * settings.max_speed))
         position, velocity = offset - origin, velocity / axis
         state = np.array([position.real, position.imag, velocity.real, velocity.imag])
-        plan = self._planner.plan(*cart_model(friction, settings.period), state, reference)
+        A, B = cart_model(friction, settings.period)
+        unit = settings.input_unit(remoteness(offset, velocity))
+        plan = self._planner.plan(A, unit * B, state, reference)
         if plan.status is not Status.SOLVED:
             raise NotSolvedError(f"the solve failed with the status {plan.status}")
-        acceleration = shortened(complex(*plan.inputs[0]) * axis, settings.max_acceleration)
+        acceleration = shortened(unit * axis * complex(*plan.inputs[0]), settings.max_acceleration)
         return Step(plan, acceleration, complex(*plan.states[0, 2:]) * axis, axis, origin)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from cf_mpc.control.planners import LQR, SOLVERS, CounterfactualMPC, Planner
 from cf_mpc.errors import InputError
@@ -15,6 +15,9 @@ MAX_FRICTION = 1000.0
 @dataclass(frozen=True)
 class ControllerSettings(Settings):
     """What both controllers share."""
+
+    adapts: ClassVar[bool] = False
+    """Whether the planner chooses its own specifications."""
 
     goal: tuple[float, float] | None = parameter(
         Point(), None, "m", "The first goal, in the odometry frame; unset, wait for `goal_pose`"
@@ -75,10 +78,16 @@ class ControllerSettings(Settings):
         """Make this controller's planner, with the given bounds and scales."""
         raise NotImplementedError
 
+    def input_unit(self, remoteness: float) -> float:
+        """Return the planner's `u_scale` at a state of this norm."""
+        return 1.0
+
 
 @dataclass(frozen=True)
 class CounterfactualSettings(ControllerSettings):
     """The parameters of `cf_mpc_controller`."""
+
+    adapts: ClassVar[bool] = True
 
     solver: str = parameter(
         Choice(SOLVERS), "newton", "", "`arrow_hurwicz` is the paper's Algorithm 1"
@@ -86,9 +95,14 @@ class CounterfactualSettings(ControllerSettings):
     terminal: bool = parameter(
         Flag(), False, "", "Add the terminal requirement", velocity_default=True
     )
+    thrifty: bool = parameter(
+        Flag(), False, "", "Price the inputs by the distance left; implies `terminal`; no limits"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.thrifty and self.limited:
+            raise InputError("thrifty", "must be false when there are limits, which set the pace")
         if self.solver == "arrow_hurwicz" and self.limited:
             raise InputError(
                 "solver",
@@ -98,9 +112,16 @@ class CounterfactualSettings(ControllerSettings):
 
     def planner(self, **options: Any) -> Planner:
         """Make the counterfactual planner."""
-        return CounterfactualMPC(
-            self.horizon, solver=self.solver, terminal=self.terminal, **options
-        )
+        terminal = self.terminal or self.thrifty
+        return CounterfactualMPC(self.horizon, solver=self.solver, terminal=terminal, **options)
+
+    def input_unit(self, remoteness: float) -> float:
+        """With `thrifty`, weigh the inputs' specifications in h by (2 |x|)^2.
+
+        An even h spends most of the energy early and then creeps. This one makes the input
+        grow as the root of the distance, as a trip of least energy in a given time does.
+        """
+        return (2 * max(remoteness, self.goal_tolerance)) ** -0.5 if self.thrifty else 1.0
 
 
 @dataclass(frozen=True)

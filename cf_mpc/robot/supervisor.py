@@ -57,6 +57,7 @@ class Supervisor:
         self._stopped_by: str | None = None
         self._last_tick = self._next_plan = -math.inf
         self._zeros_left = 0.0
+        self._closing = False
 
     def receive_odometry(self, now: float, reading: Reading) -> None:
         """Take an odometry message that arrived at `now`."""
@@ -71,22 +72,37 @@ class Supervisor:
 
     def receive_goal(self, goal: complex, frame: str) -> None:
         """Start a trip, or set `refusal` and go on as before."""
-        if not within(goal, FARTHEST):
+        if self._closing:
+            self.refusal = "goal refused: shutting down"
+        elif not within(goal, FARTHEST):
             self.refusal = "goal refused: its position is NaN, infinite or absurd"
         elif self._frame_fits(frame_name(frame)):
             self.trip, self._next_plan = Trip(self.settings, goal, frame_name(frame)), -math.inf
-            self.refusal = self._stopped_by = None
+            self.refusal = self._stopped_by = self.step = None
 
     def stop(self, reason: str) -> None:
         """Stop until the next goal."""
         self.trip, self._stopped_by, self._zeros_left = None, reason, ZEROS_FOR
         self.state, self.reason = State.STOPPED, reason
 
+    def shut_down(self) -> None:
+        """Stop, and take no more goals."""
+        self._closing = True
+        self.stop("shutting down")
+
+    def planned_path(self) -> list[complex]:
+        """Return the robot's position and the planned ones, or nothing if no plan is in force."""
+        motion, in_force = self.odometry.motion, self.state is not State.STOPPED
+        if not (motion and self.trip and self.step and in_force) or self._released():
+            return []
+        return [motion.position, *(self.trip.goal + offset for offset in self.step.path())]
+
     def tick(self, now: float) -> Command | None:
         """Return the command to send, if any. Call it every `tick_period`."""
         if now < self._last_tick:  # a simulated clock was reset
             self._interrupt()
         elapsed, self._last_tick = min(max(now - self._last_tick, 0.0), self._tick), now
+        self.friction.choose(now)
         blind = self.odometry.trouble(now)
         motion = None if blind else self.odometry.motion
         trouble = blind or self.friction.trouble(now)
@@ -133,7 +149,7 @@ class Supervisor:
             trip.check_arrival(now, motion, velocity)
         if trip.arrived:
             self.state, self._zeros_left = State.ARRIVED, ZEROS_FOR
-            self.reason = f"in {trip.duration:.1f} s, {trip.steps} steps, energy {trip.energy:.4f}"
+            self.reason = f"{trip.duration:.1f} s, {trip.steps} steps, energy {trip.energy:.4f}"
         elif setback := trip.setback(now, motion, velocity):
             self.stop(setback)
             return
@@ -144,7 +160,7 @@ class Supervisor:
             return
         started = time.perf_counter()
         try:
-            step = self._pilot.step(offset, velocity, self.friction.read(now)[0], motion.heading)
+            step = self._pilot.step(offset, velocity, self.friction.value, motion.heading)
         except CfMpcError as error:
             self.stop(str(error))
             return

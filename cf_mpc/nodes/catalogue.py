@@ -1,0 +1,34 @@
+"""The package's nodes by name, and which parameters belong to which."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from cf_mpc import checks
+from cf_mpc.errors import InputError
+from cf_mpc.robot.parameters import Settings
+from cf_mpc.robot.settings import ControllerSettings, CounterfactualSettings, LqrSettings
+from cf_mpc.sim.settings import SimulatorSettings
+
+SIMULATOR = "terrain_sim"
+CONTROLLER_NAMES = {"cf": "cf_mpc_controller", "lqr": "lqr_baseline"}
+CONTROLLERS: dict[str, type[ControllerSettings]] = {
+    "cf_mpc_controller": CounterfactualSettings,
+    "lqr_baseline": LqrSettings,
+}
+SETTINGS: dict[str, type[Settings]] = {SIMULATOR: SimulatorSettings, **CONTROLLERS}
+ALL_PARAMETERS = ("use_sim_time", *{name: 0 for k in SETTINGS.values() for name in k.parameters()})
+
+
+def own_parameters(kind: type[Settings], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Pick a node's parameters from a set that may also serve other nodes.
+
+    ROS ignores a misspelt name, and a misspelt limit would be no limit. So a name that is very
+    near one of the node's own is refused.
+    """
+    own = kind.parameters()
+    for name in given:
+        if name not in ALL_PARAMETERS and (near := checks.nearest(name, own, cutoff=0.86)):
+            raise InputError(name, f"unknown parameter; did you mean {near}?")
+    return {name: value for name, value in given.items() if name in own}

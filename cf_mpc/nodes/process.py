@@ -1,0 +1,26 @@
+"""Ending a process that runs nodes, without cutting off its last commands."""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def caught_signals() -> Iterator[list[int]]:
+    """Collect SIGINT and SIGTERM in the list that is yielded, in place of being ended by them.
+
+    rclpy's own handlers shut the context down, after which no stop could be published.
+    """
+    caught: list[int] = []
+    before = {
+        number: signal.signal(number, lambda number, _frame: caught.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield caught
+    finally:
+        for number, handler in before.items():
+            # A second Ctrl-C, or the one that `ros2 launch` passes on, has nothing left to end.
+            signal.signal(number, signal.SIG_IGN if caught else handler)
