@@ -134,7 +134,9 @@ def _tracking(task: HorizonProblem, block: _Block) -> list[Requirement]:
         end = squares("", slice(block.staged, None))
         slope = end.jac
         assert slope is not None
-        result.append(Requirement("terminal", lambda z: end.fun(z).sum(), lambda z: slope(z).sum(0)))
+        result.append(
+            Requirement("terminal", lambda z: end.fun(z).sum(), lambda z: slope(z).sum(0))
+        )
     return result
 
 

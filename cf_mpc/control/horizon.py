@@ -122,7 +122,11 @@ class Options:
 
     def _check_order(self, letter: str) -> None:
         lower, upper = self._vectors.get(f"{letter}_min"), self._vectors.get(f"{letter}_max")
-        if lower is None or upper is None or (lower.ndim == upper.ndim and lower.size != upper.size):
+        if (
+            lower is None
+            or upper is None
+            or (lower.ndim == upper.ndim and lower.size != upper.size)
+        ):
             return  # a wrong length is reported once the plant shows which one is wrong
         for index, (low, high) in enumerate(np.broadcast(lower, upper)):
             if low > high:

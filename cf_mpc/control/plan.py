@@ -71,11 +71,12 @@ class Plan:
         cost: The cost of the specifications, h(s).
         status: How the solver ended.
         iterations: The most that any independent block took.
+        problem: The options that it was made for.
     """
 
     __slots__ = (
         "_ledger",
-        "_problem",
+        "problem",
         "_terminal",
         "cost",
         "inputs",
@@ -85,7 +86,7 @@ class Plan:
     )
 
     def __init__(self, problem: HorizonProblem, answer: Answer) -> None:
-        self._problem = problem
+        self.problem = problem
         self.inputs, self.states, self._ledger, self._terminal, self.cost, end, count = answer
         if end == NO_TERMINAL_WEIGHT:
             raise no_terminal_weight()
@@ -108,7 +109,7 @@ class Plan:
     @property
     def bent(self) -> list[Bend]:
         """The state bounds that the plan passes, by step."""
-        problem, bends = self._problem, self._ledger[BENDS]
+        problem, bends = self.problem, self._ledger[BENDS]
         return [
             Bend(
                 name=problem.names[i],
@@ -120,7 +121,7 @@ class Plan:
         ]
 
     def _per_requirement(self, page: int, bounds_page: int) -> PerRequirement:
-        n, values, signed = self._problem.n, self._ledger[page], self._ledger[bounds_page]
+        n, values, signed = self.problem.n, self._ledger[page], self._ledger[bounds_page]
         lower, upper = np.where(signed < 0, -signed, 0.0), np.where(signed > 0, signed, 0.0)
         return PerRequirement(
             states=values[:, :n],

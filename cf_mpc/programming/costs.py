@@ -134,5 +134,7 @@ def _polynomial(linear: Array | float, weights: Array, exponent: float) -> Custo
     return CustomCost(
         fun=lambda s: np.sum(linear * s + weights * s**exponent),
         jac=lambda s: linear + slopes * s ** (exponent - 1),
-        inverse_jac=lambda prices: (np.maximum(prices - linear, 0) / slopes) ** (1 / (exponent - 1)),
+        inverse_jac=lambda prices: (
+            (np.maximum(prices - linear, 0) / slopes) ** (1 / (exponent - 1))
+        ),
     )

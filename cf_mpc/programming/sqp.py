@@ -29,9 +29,7 @@ def solve(problem: Problem, *, tolerance: float = 1e-7, max_iterations: int = 20
         return Solution.at(problem, point, tolerance, iterations, failure)
 
 
-def _search(
-    problem: Problem, tolerance: float, max_iterations: int
-) -> tuple[Iterate, int, Status]:
+def _search(problem: Problem, tolerance: float, max_iterations: int) -> tuple[Iterate, int, Status]:
     """Return the last point, the iterations used, and the status if that point is no solution.
 
     SLSQP depends on the scale of the problem, so it is run in rounds that each scale it anew.
@@ -134,7 +132,9 @@ def _polished(problem: Problem, point: Iterate) -> Iterate:
     start = np.concatenate(point)
     units = 1 + np.abs(start)
     _, s_unit, multiplier_unit = np.split(units, cuts)
-    terms = np.abs(problem.gradient(point.z)) + point.multipliers @ np.abs(problem.jacobian(point.z))
+    terms = np.abs(problem.gradient(point.z)) + point.multipliers @ np.abs(
+        problem.jacobian(point.z)
+    )
     price_unit = 1 + problem.prices(point.multipliers)
     row_unit = 1 + problem.limits(point.specifications)
 

@@ -48,11 +48,14 @@ class Run:
         return sum((abs(step.acceleration) ** 2 for step in self.plans), 0.0)
 
     @property
+    def q(self) -> float | None:
+        """The LQR's weight; None for the counterfactual controller."""
+        return self.settings.q if isinstance(self.settings, LqrSettings) else None
+
+    @property
     def label(self) -> str:
         """The controller's name in tables and plots."""
-        if isinstance(self.settings, LqrSettings):
-            return f"LQR, q = {self.settings.q:g}"
-        return "counterfactual"
+        return "counterfactual" if self.q is None else f"LQR, q = {self.q:g}"
 
 
 def drive_to_goal(

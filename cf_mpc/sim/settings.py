@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from cf_mpc.robot.parameters import Choice, Flag, Point, Real, Settings, Text, Whole, parameter
-from cf_mpc.sim.scenarios import SCENARIOS, START
+from cf_mpc.sim.scenarios import SCENARIOS, START, Scenario
+from cf_mpc.sim.terrain_files import load_terrain
 
 
 @dataclass(frozen=True)
@@ -36,3 +37,7 @@ class SimulatorSettings(Settings):
     velocity_noise: float = parameter(Real(0, 10), 0.0, "m/s", "Standard deviation on each axis")
     heading_noise: float = parameter(Real(0, 1), 0.0, "rad", "Standard deviation")
     seed: int = parameter(Whole(0, 2**31 - 1), 0, "", "Of the noise and the losses")
+
+    def load_scenario(self) -> Scenario:
+        """Return the scenario on the terrain, which is read if it is a file."""
+        return Scenario(self.scenario, load_terrain(self.terrain))

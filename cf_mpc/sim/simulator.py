@@ -12,9 +12,7 @@ from typing import Generic, NamedTuple, TypeVar
 from cf_mpc.robot.drives import Command
 from cf_mpc.robot.odometry import Reading, within
 from cf_mpc.sim.bodies import Body, move_base, move_cart
-from cf_mpc.sim.scenarios import Scenario
 from cf_mpc.sim.settings import SimulatorSettings
-from cf_mpc.sim.terrain_files import load_terrain
 
 FRAME = "odom"
 ODOMETRY_PERIOD = 0.02
@@ -58,7 +56,7 @@ class Simulator:
 
     def __init__(self, settings: SimulatorSettings) -> None:
         self.settings = settings
-        self.scenario = Scenario(settings.scenario, load_terrain(settings.terrain))
+        self.scenario = settings.load_scenario()
         self.body = Body(complex(*settings.start), cmath.rect(1, settings.start_yaw))
         self._chance = random.Random(settings.seed)
         self._commands = Link[Command](settings, self._chance)
@@ -82,20 +80,25 @@ class Simulator:
             self._run_until(arrival)
             self._command, self._expiry = command, arrival + self._timeout
         self._run_until(now)
-        self._measurements.send(now, self.measure(now, self.body))
+        self._measurements.send(now, self.measure(now))
         return [measurement for _, measurement in self._measurements.deliver(now)]
 
-    def moved(self, command: Command, duration: float) -> Body:
-        """Return where a command would take the body."""
-        if duration < 1e-9:
-            return self.body
-        if self.settings.takes_velocity:
-            return move_base(self.settings, self.body, command, duration)
-        return move_cart(self.scenario, self.body, command, duration)
+    def place(self, body: Body) -> None:
+        """Put the robot elsewhere, and drop the input that was meant for its old place."""
+        self.body, self._expiry = body, -math.inf
 
-    def measure(self, stamp: float, body: Body) -> Measurement:
-        """Return what the sensors make of a state."""
-        settings, gauss = self.settings, self._chance.gauss
+    def move(self, command: Command, duration: float) -> None:
+        """Apply a command, past the link and the watchdog."""
+        if duration < 1e-9:
+            return
+        if self.settings.takes_velocity:
+            self.body = move_base(self.settings, self.body, command, duration)
+        else:
+            self.body = move_cart(self.scenario, self.body, command, duration)
+
+    def measure(self, stamp: float) -> Measurement:
+        """Return what the sensors make of the true state."""
+        settings, body, gauss = self.settings, self.body, self._chance.gauss
         position = body.position + settings.position_noise * complex(gauss(0, 1), gauss(0, 1))
         twist = body.twist + settings.velocity_noise * complex(gauss(0, 1), gauss(0, 1))
         half_yaw = (cmath.phase(body.heading) + gauss(0, settings.heading_noise)) / 2
@@ -108,8 +111,8 @@ class Simulator:
         assert self._time is not None
         end = max(end, self._time)
         expiry = min(max(self._expiry, self._time), end)
-        self.body = self.moved(self._command, expiry - self._time)
-        self.body = self.moved(Command(), end - expiry)
+        self.move(self._command, expiry - self._time)
+        self.move(Command(), end - expiry)
         self._time = end
 
 

@@ -1,0 +1,47 @@
+# Each target sets up what it needs in a virtual environment inside the checkout.
+
+PYTHON ?= python3
+# Beside a sourced ROS 2 its rclpy is used, because the wheels would clash with it.
+VENV ?= $(if $(ROS_DISTRO),.venv-$(ROS_DISTRO),.venv)
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+HAS_ROS := $(BIN)/python -c "import rclpy" 2>/dev/null
+SOURCES := setup.py $(wildcard cf_mpc/control/solver/*.pyx cf_mpc/control/solver/*.pxi)
+
+.PHONY: demo test lint bench clean
+
+demo: $(VENV)/has-plot $(VENV)/has-ros
+	@if $(HAS_ROS); then \
+		$(BIN)/cf-mpc navigate --controller both --plot demo.png; \
+	else \
+		echo "There is no rclpy for this machine, so the same loop runs without ROS."; \
+		$(BIN)/cf-mpc compare --plot demo.png; \
+	fi
+
+# A sourced ROS 2 brings pytest plugins that would take over the collection of tests.
+test: $(VENV)/has-test $(VENV)/has-ros
+	@$(HAS_ROS) || echo "There is no rclpy for this machine, so the node tests will skip."
+	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/pytest -p xdist.plugin -n 3 $(ARGS)
+
+lint: $(VENV)/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: $(VENV)/has-bench
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.speed --plot speed.png $(ARGS)
+
+clean:
+	rm -rf $(VENV) build cf_mpc.egg-info cf_mpc/control/solver/kernel.c cf_mpc/control/solver/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)
+
+$(VENV)/has-ros: setup.py | $(BIN)/python
+	$(if $(ROS_DISTRO),,$(INSTALL) -e ".[ros]" || echo "The rclpy wheels could not be installed.")
+	@touch $@
+
+$(VENV)/has-%: $(SOURCES) | $(BIN)/python
+	$(INSTALL) -e ".[$*]"
+	@touch $@

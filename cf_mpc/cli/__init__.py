@@ -1,0 +1,1 @@
+"""The command `cf-mpc`: one file for each subcommand, and the plots."""

@@ -1,0 +1,51 @@
+"""Run the real nodes over rclpy, until arrival."""
+
+from __future__ import annotations
+
+import argparse
+import math
+
+from cf_mpc.cli import trips
+from cf_mpc.cli.output import Report, note
+from cf_mpc.errors import InputError
+from cf_mpc.nodes.environment import NO_ROS, has_ros
+from cf_mpc.nodes.launch_plan import nodes_to_start
+from cf_mpc.sim.closed_loop import Run
+from cf_mpc.sim.settings import SimulatorSettings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add this command's arguments."""
+    trips.add_arguments(parser)
+    parser.add_argument("--controller", choices=("cf", "lqr", "both"), help="cf by default")
+    parser.add_argument("--params", metavar="FILE", help="a ROS parameter file")
+    parser.add_argument("--fast", action="store_true", help="in lockstep, without waiting")
+
+
+def run(options: argparse.Namespace) -> Report:
+    """Start what the launch file would, without RViz."""
+    arguments = {
+        "controller": options.controller,
+        "scenario": options.scenario,
+        "terrain": options.terrain,
+        "start": " ".join(options.start or ()),
+        "params_file": options.params,
+        "rviz": "false",
+    }
+    specs = nodes_to_start(arguments, fast=options.fast)
+    if not has_ros():
+        raise InputError("rclpy", f"{NO_ROS}. `cf-mpc compare` runs the same loop without it")
+    from cf_mpc.nodes.recording import record_runs
+
+    runs = record_runs(specs, _no_progress if options.fast else _progress)
+    scene = SimulatorSettings(terrain=specs[0].parameters.get("terrain"))
+    return trips.report(runs, scene.load_scenario().terrain)
+
+
+def _progress(run: Run) -> None:
+    distance = math.dist(run.states[-1][:2], run.settings.goal or (0, 0))
+    note(f"{run.label:15} step {run.steps:3}   {distance:6.3f} m to go   energy {run.energy:.4f}")
+
+
+def _no_progress(_run: Run) -> None:
+    pass
