@@ -57,34 +57,20 @@ cdef inline void times(double* out, const double* M, const double* v, int rows, 
         out[i] = dot(M + i * width, v, width)
 
 
-cdef inline void transposed_product(
-    double* out, const double* M, const double* N, int inner, int rows, int width
-) nogil:
-    """out = M' N, for M of inner x rows and N of inner x width.
-
-    Four columns are summed at a time so that the sums stay in vector registers.
-    """
-    cdef int i, j, k, c
-    cdef int whole = width - width % 4
-    cdef double sums[4]
-    for i in range(rows):
-        for j in range(0, whole, 4):
-            fill(sums, 4, 0.0)
-            for k in range(inner):
-                add_scaled(sums, M[k * rows + i], N + k * width + j, 4)
-            copy(out + i * width + j, sums, 4)
-        for c in range(whole, width):
-            sums[0] = M[i] * N[c] if inner else 0.0
-            for k in range(1, inner):
-                sums[0] += M[k * rows + i] * N[k * width + c]
-            out[i * width + c] = sums[0]
-
-
-cdef inline void transpose(double* out, const double* M, int n) nogil:
-    cdef int i, j
+cdef inline void transposed_product(double* out, const double* M, const double* N, int n) nogil:
+    """out = M' N, all n x n."""
+    cdef int i, k
+    fill(out, n * n, 0.0)
     for i in range(n):
-        for j in range(n):
-            out[i * n + j] = M[j * n + i]
+        for k in range(n):
+            add_scaled(out + i * n, M[k * n + i], N + k * n, n)
+
+
+cdef inline void transpose(double* out, const double* M, int rows, int width) nogil:
+    cdef int i, j
+    for i in range(width):
+        for j in range(rows):
+            out[i * rows + j] = M[j * width + i]
 
 
 cdef inline void eliminate(double* G, double* row, int k, int width, double least) nogil:

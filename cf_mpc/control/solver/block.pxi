@@ -44,6 +44,8 @@ cdef struct Block:
     int iterations, max_iterations
     int* member                  # the plant's coordinate, states then inputs, of each of ours
     double* F
+    int* nonzeros                # how many each column of F has
+    int* nonzero_rows            # and where
     double* drift
     double* lower                # the input bounds, at their places in a stage
     double* upper
@@ -95,6 +97,8 @@ cdef void reserve(Block* b, Arena* arena, size_t n, size_t m, bint bounded) nogi
     cdef size_t total = (steps + b.shared) * width
     b.member = <int*> take(arena, width, sizeof(int))
     b.F = doubles(arena, n * width)
+    b.nonzeros = <int*> take(arena, width, sizeof(int))
+    b.nonzero_rows = <int*> take(arena, n * width, sizeof(int))
     b.lower = doubles(arena, width)
     b.upper = doubles(arena, width)
     b.drift = doubles(arena, steps * n)
@@ -119,13 +123,3 @@ cdef void reserve(Block* b, Arena* arena, size_t n, size_t m, bint bounded) nogi
         b.coupling = doubles(arena, total)
         b.column = doubles(arena, total)
         b.schur = doubles(arena, width * width)
-
-
-cdef inline void take_stage(Block* b, int t, double* y) nogil:
-    """Set stage t from y = (e_{t-1}, u_t) by the dynamics, and put e_t in y."""
-    cdef int width = b.n + b.m
-    cdef double* stage = b.z + t * width
-    times(stage, b.F, y, b.n, width)
-    add_scaled(stage, 1.0, b.drift + t * b.n, b.n)
-    copy(stage + b.n, y + b.n, b.m)
-    copy(y, stage, b.n)

@@ -88,7 +88,7 @@ cdef void start_from_saturated_lqr(Block* b) nogil:
     fill(b.z, b.total, 0.0)
     model_quadratic(b)
     factor(b, b.curvature)
-    sweep_back(b, b.slope, b.step, True, b.scratch, b.n, b.m)
+    sweep_back(b, b.slope, b.step, True, b.scratch, b.n, b.m, False)
     fill(y, b.n, 0.0)
     for t in range(b.horizon):
         for k in range(b.n, width):

@@ -16,6 +16,7 @@ import numpy as np
 
 include "algebra.pxi"
 include "block.pxi"
+include "dynamics.pxi"
 include "riccati.pxi"
 include "cost.pxi"
 include "sides.pxi"

@@ -80,6 +80,7 @@ cdef void load_model(Block* b, Task* task, const int* label, int first) nogil:
             else:
                 entry = task.B[row * task.m + column - task.n]
             b.F[i * width + j] = entry * (task.scale[column] / task.scale[row])
+    list_nonzeros(b)
 
 
 cdef void load_drift(Block* b, Task* task) nogil:

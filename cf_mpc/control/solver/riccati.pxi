@@ -11,7 +11,9 @@
 cdef double ROUNDING = 4e-15
 
 
-cdef inline void factor_sized(Block* b, const double* hessian, double* work, int n, int m) nogil:
+cdef inline void factor_sized(
+    Block* b, const double* hessian, double* work, int n, int m, bint dense
+) nogil:
     cdef int t, i, j, k, width = n + m
     cdef double* P = work
     cdef double* PF = P + n * n
@@ -26,8 +28,9 @@ cdef inline void factor_sized(Block* b, const double* hessian, double* work, int
         for i in range(n):
             P[i * n + i] += weights[i]
         times(b.carried + t * n, P, b.defect + t * n, n, n)
-        transposed_product(PF, P, b.F, n, n, width)
-        transposed_product(G, b.F, PF, n, width, width)
+        pull_back(b, G, P, n, False, n, m, dense)
+        transpose(PF, G, width, n)
+        pull_back(b, G, PF, width, True, n, m, dense)
         for k in range(width):
             G[k * width + k] = G[k * width + k] * (1.0 + ROUNDING) + (0.0 if k < n else weights[k])
         for k in range(width - 1, n - 1, -1):
@@ -38,7 +41,8 @@ cdef inline void factor_sized(Block* b, const double* hessian, double* work, int
 
 
 cdef inline void sweep_back(
-    Block* b, const double* gradient, double* step, bint affine, double* work, int n, int m
+    Block* b, const double* gradient, double* step, bint affine,
+    double* work, int n, int m, bint dense,
 ) nogil:
     """Carry the gradient of the cost-to-go backwards; leave each feed-forward input in `step`."""
     cdef int t, i, k, width = n + m
@@ -48,7 +52,7 @@ cdef inline void sweep_back(
     for t in range(b.horizon - 1, -1, -1):
         for i in range(n):
             p[i] = g[i] + (gradient[t * width + i] + (b.carried[t * n + i] if affine else 0.0))
-        transposed_product(g, p, b.F, n, 1, width)
+        pull_back(b, g, p, 1, False, n, m, dense)
         add_scaled(g + n, 1.0, gradient + t * width + n, m)
         for k in range(width - 1, n - 1, -1):
             reduce_gradient(g, b.factors + (t * m + k - n) * width, k)
@@ -56,7 +60,7 @@ cdef inline void sweep_back(
 
 
 cdef inline void sweep_forward(
-    Block* b, double* step, bint affine, double* work, int n, int m
+    Block* b, double* step, bint affine, double* work, int n, int m, bint dense
 ) nogil:
     """Run the feedback law from the start, which keeps an unstable plant's step bounded."""
     cdef int t, i, k, width = n + m
@@ -66,24 +70,28 @@ cdef inline void sweep_forward(
     for t in range(b.horizon):
         for k in range(n, width):
             y[k] = step[t * width + k] - dot(b.factors + (t * m + k - n) * width, y, k)
-        times(state, b.F, y, n, width)
         for i in range(n):
-            y[i] = state[i] + (b.defect[t * n + i] if affine else 0.0)
+            state[i] = b.defect[t * n + i] if affine else 0.0
+        push_forward(b, state, y, n, m, dense)
+        copy(y, state, n)
         if t % 16 == 15:
             for i in range(n):
                 y[i] = flushed(y[i])
         copy(step + t * width, y, width)
 
 
-cdef inline void find_defects_sized(Block* b, double* y, int n, int m) nogil:
+cdef inline void find_defects_sized(Block* b, double* y, int n, int m, bint dense) nogil:
     cdef int t, i, width = n + m
     cdef double* stage
+    cdef double* miss = y + width
     fill(y, n, 0.0)
     for t in range(b.horizon):
         stage = b.z + t * width
         copy(y + n, stage + n, m)
         for i in range(n):
-            b.defect[t * n + i] = dot(b.F + i * width, y, width) + b.drift[t * n + i] - stage[i]
+            miss[i] = b.drift[t * n + i] - stage[i]
+        push_forward(b, miss, y, n, m, dense)
+        copy(b.defect + t * n, miss, n)
         copy(y, stage, n)
 
 
@@ -91,11 +99,11 @@ cdef void factor(Block* b, const double* hessian) nogil:
     """Factor the Newton system at z. Measuring the defects anew keeps rounding from piling up."""
     cdef double work[19]
     if b.n == 2 and b.m == 1:
-        find_defects_sized(b, work, 2, 1)
-        factor_sized(b, hessian, work, 2, 1)
+        find_defects_sized(b, work, 2, 1, True)
+        factor_sized(b, hessian, work, 2, 1, True)
     else:
-        find_defects_sized(b, b.scratch, b.n, b.m)
-        factor_sized(b, hessian, b.scratch, b.n, b.m)
+        find_defects_sized(b, b.scratch, b.n, b.m, False)
+        factor_sized(b, hessian, b.scratch, b.n, b.m, False)
 
 
 cdef void substitute(Block* b, const double* gradient, double* step, bint affine) nogil:
@@ -105,8 +113,8 @@ cdef void substitute(Block* b, const double* gradient, double* step, bint affine
     """
     cdef double work[5]
     if b.n == 2 and b.m == 1:
-        sweep_back(b, gradient, step, affine, work, 2, 1)
-        sweep_forward(b, step, affine, work, 2, 1)
+        sweep_back(b, gradient, step, affine, work, 2, 1, True)
+        sweep_forward(b, step, affine, work, 2, 1, True)
     else:
-        sweep_back(b, gradient, step, affine, b.scratch, b.n, b.m)
-        sweep_forward(b, step, affine, b.scratch, b.n, b.m)
+        sweep_back(b, gradient, step, affine, b.scratch, b.n, b.m, False)
+        sweep_forward(b, step, affine, b.scratch, b.n, b.m, False)

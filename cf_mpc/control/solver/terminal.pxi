@@ -54,21 +54,21 @@ cdef inline bint doubling_sized(double* W, const double* F, double* work, int n,
             H[i * n + j] = i == j
     fill(W, area, 0.0)
     for _round in range(MOST_DOUBLINGS):
-        transposed_product(M, G, H, n, n, n)
+        transposed_product(M, G, H, n)
         for i in range(n):
             M[i * n + i] += 1.0
         copy(VA, A, area)
         copy(VG, G, area)
         solve_twice(M, VA, VG, n)
-        transposed_product(M, H, VA, n, n, n)
-        transposed_product(At, A, M, n, n, n)
+        transposed_product(M, H, VA, n)
+        transposed_product(At, A, M, n)
         add_symmetric(H, At, n)
         add_symmetric(W, At, n)
-        transpose(At, A, n)
-        transposed_product(M, VG, At, n, n, n)
-        transposed_product(VG, At, M, n, n, n)
+        transpose(At, A, n, n)
+        transposed_product(M, VG, At, n)
+        transposed_product(VG, At, M, n)
         add_symmetric(G, VG, n)
-        transposed_product(A, At, VA, n, n, n)
+        transposed_product(A, At, VA, n)
         if dot(A, A, area) < 1e-18:
             return isfinite(dot(W, W, area))
     return False
