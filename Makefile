@@ -7,6 +7,8 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 HAS_ROS := $(BIN)/python -c "import rclpy" 2>/dev/null
 SOURCES := setup.py $(wildcard cf_mpc/control/solver/*.pyx cf_mpc/control/solver/*.pxi)
+# Reference problems that the benchmark adds where they are at hand.
+PLANS ?= $(wildcard ../shared/reference/plans.json)
 
 .PHONY: demo test lint bench clean
 
@@ -30,7 +32,7 @@ lint: $(VENV)/has-lint
 	$(BIN)/lint-imports --no-cache
 
 bench: $(VENV)/has-bench
-	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.speed --plot speed.png $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.speed --plot speed.png $(PLANS:%=--plans %) $(ARGS)
 
 clean:
 	rm -rf $(VENV) build cf_mpc.egg-info cf_mpc/control/solver/kernel.c cf_mpc/control/solver/*.so

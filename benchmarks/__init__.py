@@ -1,0 +1,1 @@
+"""Measurements for the manual. Run them from the checkout with `python -m benchmarks.NAME`."""

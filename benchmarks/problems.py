@@ -1,0 +1,68 @@
+"""The benchmark's problems. Every call gets a new model and a new state."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cf_mpc.checks import Array
+from cf_mpc.control.models import cart_model
+from examples import quadcopter
+
+Instance = tuple[Array, Array, Array]
+
+
+@dataclass(frozen=True)
+class Family:
+    """Problems that share their options. Each bound has one entry for each coordinate."""
+
+    name: str
+    horizon: int
+    draw: Callable[[np.random.Generator], Instance]
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def option(self, key: str, default: float, size: int) -> Array:
+        """Return an option as an array, with `default` for what is left out."""
+        values = self.options.get(key, [None] * size)
+        return np.array([default if value is None else value for value in values], dtype=float)
+
+
+def cart(horizon: int, *, bounded: bool) -> Family:
+    """The cart, on any friction up to 5, within 2 m and 1 m/s on each axis."""
+
+    def draw(random: np.random.Generator) -> Instance:
+        return *cart_model(random.uniform(0, 5), 0.5), random.uniform(-1, 1, 4) * [2, 2, 1, 1]
+
+    bounds = {"u_min": [-0.5] * 2, "u_max": [0.5] * 2} if bounded else {}
+    return Family(f"cart {horizon}{', bounded' if bounded else ''}", horizon, draw, bounds)
+
+
+def quadcopters(plans: Path | None) -> list[Family]:
+    """The example's quadcopter, and those in a JSON list of {name, problem} if one is given."""
+    A, B = quadcopter.model()
+    tilt = [quadcopter.MAX_TILT if i in (3, 4) else np.inf for i in range(12)]
+    example = {
+        **{"A": A, "B": B, "x0": 0.8 * np.eye(12)[3], "horizon": 10, "x_ref": np.eye(12)[2]},
+        **{"x_min": np.negative(tilt), "x_max": tilt},
+        **{"u_min": [-quadcopter.HOVER] * 4, "u_max": [quadcopter.HOVER] * 4},
+    }
+    listed = json.loads(plans.read_text()) if plans else []
+    found = {case["name"]: case["problem"] for case in listed if "quadcopter" in case["name"]}
+    return [_around(*each) for each in {"example quadcopter": example, **found}.items()]
+
+
+def _around(name: str, problem: dict[str, Any]) -> Family:
+    """Vary a problem's rotor strength by 10%, its A by 0.1% and each state by 0.1."""
+    options = dict(problem)
+    A, B, x0 = (np.array(options.pop(key), dtype=float) for key in ("A", "B", "x0"))
+
+    def draw(random: np.random.Generator) -> Instance:
+        start = x0 + random.uniform(-0.1, 0.1, x0.size)
+        return A * random.uniform(0.999, 1), B * random.uniform(0.9, 1.1), start
+
+    return Family(name, options.pop("horizon"), draw, options)
