@@ -76,11 +76,11 @@ class Plan:
 
     __slots__ = (
         "_ledger",
-        "problem",
         "_terminal",
         "cost",
         "inputs",
         "iterations",
+        "problem",
         "states",
         "status",
     )

@@ -37,7 +37,7 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
         self._kind, topic, qos = messages.command_topic(self.settings)
         self._commands = self.create_publisher(self._kind, topic, qos)
         self._reporter = Reporter(self, self.supervisor, self._commands)
-        self._view = View(self, self.supervisor)
+        self.view = View(self, self.supervisor)
         self._odometry: Odometry | None = None
         self._clock_offset = 0
         self._friction: float | None = None

@@ -15,7 +15,7 @@ from cf_mpc.programming.solution import Iterate, Solution, residuals_at
 from cf_mpc.programming.status import Status
 
 _ROUNDS = 8
-_ROUNDING = 1e-13
+_ROUNDING = 1e-12
 _RUNAWAY = 1e15
 _EXCESS = LinearQuadraticCost(linear=1.0, quadratic=1e-6)
 
@@ -61,7 +61,8 @@ def _error(problem: Problem, point: Iterate) -> float:
 
 
 def _least_specifications(problem: Problem, z: Array) -> Array:
-    return np.max(problem.sharing() * problem.values(z)[:, None], axis=0, initial=0.0)
+    shares = problem.sharing() * problem.values(z)[:, None]
+    return _without_rounding(np.max(shares, axis=0, initial=0.0))
 
 
 def _minimise(problem: Problem, z: Array, iterations: int, rescale: bool) -> tuple[Array, int]:
@@ -154,9 +155,12 @@ def _polished(problem: Problem, point: Iterate) -> Iterate:
     except (ValueError, np.linalg.LinAlgError):  # a function is not finite nearby
         return point
     z, s, multipliers = np.split(fit.x * units, cuts)
-    # What complementarity sets to zero is exactly zero, not a rounding error.
-    s = np.where(s > 1e-14 * s_unit, s, 0.0)
-    return Iterate(z, s, np.where(multipliers > 1e-14 * multiplier_unit, multipliers, 0.0))
+    return Iterate(z, _without_rounding(s), _without_rounding(multipliers))
+
+
+def _without_rounding(values: Array) -> Array:
+    """Make what should be zero exactly so: a requirement that holds has not bent by 1e-14."""
+    return np.where(values > _ROUNDING, values, 0.0)
 
 
 def _hard_requirements_conflict(problem: Problem, tolerance: float) -> bool:

@@ -38,7 +38,7 @@ class Trip:
 
     def pause(self) -> None:
         """Judge progress afresh when the trip goes on."""
-        self._best = self._deadline = self._inside_since = math.inf
+        self._best = self._stray = self._deadline = self._inside_since = math.inf
 
     def count(self, acceleration: complex) -> None:
         """Add a step."""
@@ -71,12 +71,14 @@ class Trip:
         if self._best == math.inf:
             turning = math.pi / settings.max_turn_rate if settings.drive == "differential" else 0
             self._best = left
-            self._deadline = now + settings.progress_timeout + turning + braking_time
+            # A new goal may lie to the side, and steering takes from the braking.
+            self._stray = STRAY + speed * braking_time / 4
+            self._deadline = now + settings.progress_timeout + turning + 2 * braking_time
         elif left < self._best - PROGRESS:
             self._best = left
             self._deadline = max(self._deadline, now + settings.progress_timeout + braking_time)
         if now > self._deadline:
             return f"no progress towards the goal for {settings.progress_timeout:g} s"
-        if settings.takes_velocity and left > self._best + STRAY + speed:
+        if settings.takes_velocity and left > self._best + self._stray + speed:
             return "no progress: the robot is moving away from the goal"
         return None

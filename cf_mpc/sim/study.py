@@ -86,7 +86,7 @@ def run_study(
     controllers: Sequence[str],
     progress: Callable[[int, int], None],
 ) -> list[Case]:
-    """Study each terrain and start, on all cores. `progress` gets the cases done, and of how many."""
+    """Study each terrain and start, on all cores; `progress` gets (cases done, all cases)."""
     pool = ProcessPoolExecutor(initializer=_leave_interrupts_to_the_parent)
     try:
         futures = [pool.submit(study_case, *place, controllers) for place in places]

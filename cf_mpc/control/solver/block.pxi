@@ -73,7 +73,7 @@ cdef struct Block:
 
 cdef void* take(Arena* arena, size_t count, size_t width) nogil:
     """Allocate one array. Each is separate so that AddressSanitizer sees its ends."""
-    cdef void* array = malloc(count * width if count else 1)
+    cdef void* array = PyMem_RawMalloc(count * width)
     arena.arrays[arena.count] = array
     arena.count += 1
     if array == NULL:
@@ -88,7 +88,7 @@ cdef inline double* doubles(Arena* arena, size_t count) nogil:
 cdef void release(Arena* arena) nogil:
     cdef int i
     for i in range(arena.count):
-        free(arena.arrays[i])
+        PyMem_RawFree(arena.arrays[i])
 
 
 cdef void reserve(Block* b, Arena* arena, size_t n, size_t m, bint bounded) nogil:

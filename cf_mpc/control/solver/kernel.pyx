@@ -9,10 +9,14 @@ Arrays cross by the buffer protocol and not NumPy's C API, so one build runs on 
 from cpython.buffer cimport PyBUF_RECORDS_RO, PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, copysign, fabs, isfinite, sqrt
 from libc.stdint cimport uint64_t
-from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, strcmp
 
 import numpy as np
+
+cdef extern from "Python.h" nogil:
+    # malloc and free, as tracemalloc sees them.
+    void* PyMem_RawMalloc(size_t size)
+    void PyMem_RawFree(void* memory)
 
 include "algebra.pxi"
 include "block.pxi"
