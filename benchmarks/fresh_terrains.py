@@ -41,8 +41,15 @@ def main() -> None:
     cases = run_study(places, list(CONTROLLERS), lambda done, n: note(f"case {done} of {n}"))
     print(summary_table(cases))
     for name in CONTROLLERS:
-        wins = sum((case.scores[name].vs_better or math.inf) < 1 for case in cases)
-        print(f"{name} beats the better LQR in {wins} of {len(cases)}")
+        logs = np.log([case.scores[name].vs_better or math.inf for case in cases])
+        # The starts on one terrain are not independent, so the terrain is the unit.
+        means = logs.reshape(TERRAINS, STARTS).mean(axis=1)
+        spread = 2 * means.std(ddof=1) / math.sqrt(TERRAINS)
+        low, high = np.exp([means.mean() - spread, means.mean() + spread])
+        print(
+            f"{name} beats the better LQR in {np.sum(logs < 0)} of {len(cases)}; "
+            f"its mean is {low:.2f} to {high:.2f} within two standard errors"
+        )
 
 
 if __name__ == "__main__":

@@ -59,7 +59,7 @@ class _Stages:
             for i in np.flatnonzero(np.isfinite(low) | np.isfinite(high)):
                 self._soften(x[i], low[i], high[i])
         sizes = [symbol.numel() for symbol, _, _ in self.variables]
-        places = np.split(np.arange(sum(sizes)), np.cumsum(sizes))
+        places = np.split(np.arange(sum(sizes)), np.cumsum(sizes[:-1]))
         names = [symbol[0].name().partition("_")[0] for symbol, _, _ in self.variables]
         self.state_places = np.array(
             [at for at, name in zip(places, names, strict=True) if name == "x"]

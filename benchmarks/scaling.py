@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import multiprocessing
-import re
 import time
 import timeit
-from pathlib import Path
+import tracemalloc
 
 import numpy as np
 
@@ -16,7 +14,7 @@ from cf_mpc.cli.output import table
 from cf_mpc.robot.pilot import Pilot
 from cf_mpc.robot.settings import CounterfactualSettings
 
-HORIZONS = (30, 300, 3000, 30000)
+HORIZONS = (30, 300, 3000)
 
 
 def time_per_stage(horizon: int, bounded: bool) -> float:
@@ -32,13 +30,14 @@ def time_per_stage(horizon: int, bounded: bool) -> float:
 
 
 def memory_per_stage(horizon: int, bounded: bool) -> float:
-    """Return the bytes by which one plan raises the peak memory of a new process, for each step."""
+    """Return the peak bytes of making a planner and a plan, for one step of the horizon."""
     family = cart(horizon, bounded=bounded)
     instance = family.draw(np.random.default_rng(0))
-    CounterfactualMPC(3, **family.options).plan(*instance)
-    before = _status_bytes("VmRSS")
+    tracemalloc.start()
     CounterfactualMPC(horizon, **family.options).plan(*instance)
-    return (_status_bytes("VmHWM") - before) / horizon
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / horizon
 
 
 def control_step(settings: CounterfactualSettings) -> tuple[float, float]:
@@ -50,12 +49,10 @@ def control_step(settings: CounterfactualSettings) -> tuple[float, float]:
 
 def report() -> str:
     """Return both tables."""
-    cases = [(horizon, bounded) for bounded in (False, True) for horizon in HORIZONS]
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        memories = pool.starmap(memory_per_stage, cases, chunksize=1)
     growth = [
-        (cart(horizon, bounded=b).name, f"{time_per_stage(horizon, b):.0f}", f"{memory:.0f}")
-        for (horizon, b), memory in zip(cases, memories, strict=True)
+        (cart(T, bounded=b).name, f"{time_per_stage(T, b):.0f}", f"{memory_per_stage(T, b):.0f}")
+        for b in (False, True)
+        for T in HORIZONS
     ]
     nodes = {
         "default": CounterfactualSettings(),
@@ -69,7 +66,3 @@ def report() -> str:
             table(("control step", "first µs", "median µs"), steps),
         ]
     )
-
-
-def _status_bytes(key: str) -> int:
-    return 1024 * int(re.findall(rf"{key}:\s*(\d+)", Path("/proc/self/status").read_text())[0])

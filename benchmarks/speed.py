@@ -22,7 +22,7 @@ from cf_mpc.cli.output import note, table
 from cf_mpc.control.planners import Planner
 
 OURS, PEERS = "cf_mpc", ("Fatrop", "IPOPT", "Clarabel")
-TURNS = 10
+TURNS, WARM_UP = 10, 10
 WRONG = 1e-3
 """An error in the first input above this counts as a wrong plan."""
 
@@ -69,11 +69,13 @@ def measure(family: Family, per_turn: int) -> dict[str, Result]:
     judges = [casadi_peer(plugin, family, sample, 1e-11) for plugin in ("ipopt", "fatrop")]
     answers: dict[str, list[Answer]] = defaultdict(list)
     instances: list[Instance] = []
+    warm_up = [family.draw(random) for _ in range(WARM_UP)]
     for _ in range(TURNS):
         batch = [family.draw(random) for _ in range(per_turn)]
         instances += batch
         for name, solver in solvers.items():
-            solver(*sample)  # the last turn was another solver's, and left the caches cold
+            for instance in warm_up:  # the last turn was another solver's
+                solver(*instance)
             answers[name] += [solver(*instance) for instance in batch]
     truths = np.array([[judge(*each).first_input for each in instances] for judge in judges])
     return {name: _summary(each, truths) for name, each in answers.items()}

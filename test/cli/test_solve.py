@@ -1,0 +1,129 @@
+import json
+
+import pytest
+
+PROBLEM = {
+    "A": [[1, 0.5], [0, 1]],
+    "B": [[0.125], [0.5]],
+    "x0": [-2, 1.5],
+    "horizon": 3,
+    "u_min": [-0.5],
+    "u_max": [0.5],
+    "x_max": [None, 0.4],
+    "state_names": ["position", "speed"],
+}
+YAML = """\
+# Größe: a cart
+A: [[1, 5e-1], [0, 1]]   # PyYAML reads 5e-1 as text
+B: [125e-3, .5]
+x0:
+  - [-2]
+  - [1.5]
+horizon: 3.0
+u_min: -0.5
+u_max: [+0.5]
+x_min: [-.inf, ~]
+x_max: [inf, 0.4]
+terminal: no
+x_ref:
+state_names: [position, speed]
+"""
+
+
+@pytest.fixture
+def write(tmp_path):
+    def written(content, name="problem.yaml"):
+        if isinstance(content, dict):
+            content = json.dumps(content)
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return written
+
+
+def test_it_says_what_bent_in_the_users_names(cf_mpc, root, tmp_path):
+    code, out, _ = cf_mpc("solve", root / "examples/too_fast.yaml", "--plot", tmp_path / "a.png")
+    assert code == 0
+    assert "speed passes its bound 0.4 by 0.85 at step 1\n" in out
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_json_has_the_promised_keys(cf_mpc, write):
+    result = cf_mpc.json("solve", write(PROBLEM))
+    assert " ".join(result) == "status cost inputs states specifications multipliers bent"
+    assert result["status"] == "solved"
+    first = {"name": "speed", "step": 1, "amount": pytest.approx(0.85), "bound": 0.4}
+    assert result["bent"][0] == first
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("text", [YAML, json.dumps(PROBLEM, indent="\t")], ids=["yaml", "json"])
+def test_files_as_people_save_them_give_the_same_plan(cf_mpc, write, text, encoding, newline):
+    saved = write(text.replace("\n", newline).encode(encoding))
+    assert cf_mpc.json("solve", saved) == cf_mpc.json("solve", write(PROBLEM, "plain.json"))
+
+
+@pytest.mark.parametrize("name", ["on", "1e3", "007", "$\\frac{a$", "速度"])
+@pytest.mark.filterwarnings("ignore:Glyph")
+def test_a_name_stays_text(cf_mpc, write, tmp_path, name):
+    file = write(YAML.replace("[position, speed]", f"\n  - position\n  - {name}"))
+    assert cf_mpc.json("solve", file, "--plot", tmp_path / "a.png")["bent"][0]["name"] == name
+
+
+def test_aliases_can_repeat_a_value(cf_mpc, write):
+    text = "A: [[1, 0], [0, 1]]\nB: [1, 1]\nx0: &start [1, 2]\nx_ref: [*start, *start, *start]"
+    assert cf_mpc.json("solve", write(text))["cost"] == 0
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"B": [1, 2, 3]}, "B: expected 2 rows"),
+        ({"A": [[1, 2], [3]]}, "A: its rows differ"),
+        ({"x0": [float("nan"), 0]}, "x0: NaN"),
+        ({"x0": [None, 0]}, "x0: expected a number"),
+        ({"x0": [10**400, 0]}, "x0: expected a number"),
+        ({"u_min": [1]}, "u_min: 1 is above u_max"),
+        ({"x0": None}, "x0: missing"),
+        ({"horizn": 3}, "horizn: unknown key; did you mean horizon?"),
+        ({"two\nlines": 3}, "unknown key"),
+        ({"bound_price": {"liner": 1}}, "bound_price.liner: unknown key; did you mean linear?"),
+        ({"horizon": 1e9}, "horizon: must be a whole number from 1 to 100000"),
+        ({"A": [[0] * 40] * 40, "B": [1] * 40, "x0": [0] * 40, "horizon": 1e5}, "horizon: the lim"),
+    ],
+)
+def test_a_bad_key_is_named(cf_mpc, write, change, words):
+    assert words in cf_mpc.refusal("solve", write(PROBLEM | change))
+
+
+ALIAS_BOMB = "a0: &a0 [1, 1]\n" + "".join(
+    f"a{i + 1}: &a{i + 1} [{', '.join([f'*a{i}'] * 9)}]\n" for i in range(12)
+)
+ALIAS_CHAIN = "a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}]\n" for i in range(50))
+BAD_FILES = {
+    "mapping": "",
+    "line 2": "A: [1\nB: 2",
+    "A: this key is given twice": "A: 1\nA: 2",
+    "nesting": "A: " + "[" * 100_000,
+    "nesting: deeper": '{"A": ' + "[" * 100_000,
+    "nesting: deeper than": ALIAS_CHAIN,
+    "with aliases": ALIAS_BOMB,
+    "holds itself": "A: &a [*a]",
+    "larger than the limit": b" " * 16_000_001,
+    "not text": b"\x89PNG\0\0\0\x81",
+}
+
+
+@pytest.mark.parametrize("words", BAD_FILES)
+def test_a_bad_file_is_refused(cf_mpc, write, words):
+    assert words in cf_mpc.refusal("solve", write(BAD_FILES[words]))
+
+
+def test_a_missing_file_is_named(cf_mpc, tmp_path):
+    assert "none.json: No such file" in cf_mpc.refusal("solve", tmp_path / "none.json")
+
+
+def test_an_unsolved_problem_exits_1_with_valid_json(cf_mpc, write):
+    result = cf_mpc.json("solve", write({"A": 1e200, "B": 0, "x0": 1}), code=1)
+    assert (result["status"], result["cost"]) == ("diverged", None)
