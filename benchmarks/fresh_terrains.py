@@ -21,7 +21,7 @@ class RandomField:
     """A level times the exponential of a sum of plane waves, at most 10."""
 
     level: float
-    waves: tuple[tuple[float, float, float], ...]
+    waves: tuple[tuple[float, ...], ...]
 
     def __call__(self, x: float, y: float) -> float:
         """Return the friction."""

@@ -8,6 +8,7 @@ import math
 from cf_mpc.cli import trips
 from cf_mpc.cli.output import Report, note
 from cf_mpc.errors import InputError
+from cf_mpc.nodes.catalogue import own_parameters
 from cf_mpc.nodes.environment import NO_ROS, has_ros
 from cf_mpc.nodes.launch_plan import nodes_to_start
 from cf_mpc.sim.closed_loop import Run
@@ -38,7 +39,7 @@ def run(options: argparse.Namespace) -> Report:
     from cf_mpc.nodes.recording import record_runs
 
     runs = record_runs(specs, _no_progress if options.fast else _progress)
-    scene = SimulatorSettings(terrain=specs[0].parameters.get("terrain"))
+    scene = SimulatorSettings(**own_parameters(SimulatorSettings, specs[0].parameters))
     return trips.report(runs, scene.load_scenario().terrain)
 
 

@@ -157,7 +157,7 @@ def _solve_block(
                 sides.append((requirements[-1], sign, rows))
     soft = {side.name for side, _, _ in sides if not side.hard}
     names = [each.name for each in requirements if not each.hard]
-    linear, quadratic = np.minimum(task.bound_price / np.float64(unit) ** [3, 2], 1e100)
+    linear, quadratic = np.minimum(task.bound_price / np.power(unit, [3, 2]), 1e100)
     cost = LinearQuadraticCost(
         {name: linear if name in soft else 0.0 for name in names},
         dict.fromkeys(soft, max(quadratic, 1e-100)),

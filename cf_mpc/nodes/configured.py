@@ -17,7 +17,7 @@ from cf_mpc.robot.parameters import Parameter, Real, Settings, Whole
 _Settings = TypeVar("_Settings", bound=Settings)
 
 
-class ConfiguredNode(Node, Generic[_Settings]):
+class ConfiguredNode(Node, Generic[_Settings]):  # type: ignore[misc]
     """Raises `InputError` for a bad parameter. `options` are those of `rclpy.node.Node`."""
 
     def __init__(self, name: str, kind: type[_Settings], **options: Any) -> None:

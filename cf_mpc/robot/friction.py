@@ -48,8 +48,11 @@ class FrictionEstimator:
 
     def _restart(self) -> None:
         """Forget the history. The value stands until there is new evidence."""
-        self._lost = self._velocity = 0j
-        self._weight = self._along = self._square = 0.0
+        self._lost: complex = 0j  # u - dv/dt, filtered
+        self._velocity: complex = 0j  # filtered
+        self._weight: float = 0.0  # what the filter would make of a constant 1
+        self._along: float = 0.0  # the fit's sums: of lost . velocity, and of |velocity|^2
+        self._square: float = 0.0
 
 
 class FrictionSource:
