@@ -2,6 +2,7 @@
 
 from glob import glob
 
+from Cython.Compiler import Errors
 from setuptools import Extension, find_packages, setup
 
 # The wheels exist only here; elsewhere the extra installs nothing and the project says so.
@@ -15,6 +16,9 @@ ROS_WHEELS = [
     "diagnostic-msgs",
     "std-srvs",
 ]
+
+# Cython 3 would warn at each function that lacks `noexcept`, a word that Humble's cannot parse.
+Errors.LEVEL = 3
 
 kernel = Extension(
     "cf_mpc.control.solver.kernel",

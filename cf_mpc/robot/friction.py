@@ -26,6 +26,14 @@ class FrictionEstimator:
         self._last: Motion | None = None
         self._restart()
 
+    def _restart(self) -> None:
+        """Forget the history. The value stands until there is new evidence."""
+        self._lost = 0j  # u - dv/dt, filtered
+        self._velocity = 0j  # filtered
+        self._weight = 0.0  # what the filter would make of a constant 1
+        self._along = 0.0  # the fit's sums: of lost . velocity, and of |velocity|^2
+        self._square = 0.0
+
     def update(self, motion: Motion, acceleration: complex) -> None:
         """Take a reading, and the acceleration commanded since the one before."""
         last, self._last = self._last, motion
@@ -45,14 +53,6 @@ class FrictionEstimator:
         self._along = keep * self._along + (self._lost * self._velocity.conjugate()).real
         self._square = keep * self._square + abs(self._velocity) ** 2
         self.value = min(max(self._along / self._square, 0.0), MAX_ESTIMATE)
-
-    def _restart(self) -> None:
-        """Forget the history. The value stands until there is new evidence."""
-        self._lost: complex = 0j  # u - dv/dt, filtered
-        self._velocity: complex = 0j  # filtered
-        self._weight: float = 0.0  # what the filter would make of a constant 1
-        self._along: float = 0.0  # the fit's sums: of lost . velocity, and of |velocity|^2
-        self._square: float = 0.0
 
 
 class FrictionSource:
