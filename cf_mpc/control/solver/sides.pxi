@@ -35,6 +35,7 @@ cdef Standing start_sides(Block* b, double gap, double least_slack) nogil:
     cdef int k
     cdef double margin = gap / (b.linear_price + sqrt(2.0 * b.quadratic_price * gap))
     cdef Side* s
+    cdef Standing now
     b.pairs = b.side_count
     for k in range(b.side_count):
         s = b.sides + k
@@ -47,7 +48,8 @@ cdef Standing start_sides(Block* b, double gap, double least_slack) nogil:
         else:
             s.slack = larger(fabs(excess(b, s)), least_slack)
         s.price = gap / s.slack
-    return Standing(gap * b.pairs, 0.0, INFINITY)
+    now.gap, now.bend_cost, now.residual = gap * b.pairs, 0.0, INFINITY
+    return now
 
 
 cdef void stiffen(Block* b, double least_give) nogil:
