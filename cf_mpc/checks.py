@@ -63,10 +63,10 @@ def flag(key: str, value: object) -> bool:
 
 
 def choice(key: str, value: object, choices: Collection[str]) -> str:
-    """Return one of the given words."""
-    if not isinstance(value, str) or value not in choices:
+    """Return one of the given lower-case words, written in any case."""
+    if not isinstance(value, str) or value.lower() not in choices:
         raise InputError(key, f"must be one of {', '.join(choices)}; got {shown(value)}")
-    return value
+    return value.lower()
 
 
 def array(key: str, value: object, *, missing: float | None = None) -> Array:

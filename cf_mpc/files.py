@@ -28,7 +28,10 @@ _Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """Return a file's text with plain newlines, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    """Return a file's text with plain newlines, from UTF-8, UTF-16, UTF-32 or Windows-1252.
+
+    Bytes of any other code page become U+FFFD, which does no harm in a comment or a title.
+    """
     try:
         with path.open("rb") as file:
             raw = file.read(max_bytes + 1)
@@ -36,14 +39,10 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise InputError(str(path), getattr(error, "strerror", None) or str(error)) from None
     if len(raw) > max_bytes:
         raise InputError(str(path), f"is larger than the limit of {max_bytes / 1e6:g} MB")
-    for encoding in _likely_encodings(raw):
-        try:
-            text = raw.decode(encoding).lstrip("\ufeff")
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(str(path), "is not text in a known encoding; save it as UTF-8")
+    text = raw.decode(_encoding(raw), errors="replace").lstrip("\ufeff")
+    if "\0" in text:
+        raise InputError(str(path), "is not text in a known encoding; save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_document(path: Path) -> dict[str, Any]:
@@ -67,13 +66,15 @@ def read_document(path: Path) -> dict[str, Any]:
     return document
 
 
-def _likely_encodings(raw: bytes) -> list[str]:
+def _encoding(raw: bytes) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
-            return [encoding]
+            return encoding
     if b"\0" in raw[:2]:
-        return ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    # Western text has accents here and there. Other code pages have whole words of high bytes.
+    has_utf_8 = not raw.decode("utf-8", errors="ignore").isascii()
+    return "utf-8" if has_utf_8 or re.search(rb"[\x80-\xff]{3}", raw) else "cp1252"
 
 
 def _parse(text: str) -> Any:
@@ -86,8 +87,8 @@ def _parse(text: str) -> Any:
             raise _too_deep() from None
         except ValueError:
             pass  # YAML's flow style starts the same way, and forgives comments and commas
-    # Pasted from a web page or a word processor; as indentation YAML would misread it.
-    text = re.sub(r"(?m)^[ \xa0]+", lambda indent: " " * len(indent[0]), text)
+    # No-break spaces come with pasted text, and where YAML needs a space it would misread them.
+    text = re.sub(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+", lambda gap: " " * len(gap[0]), text)
     return _YamlReader(text).document()
 
 
@@ -96,6 +97,11 @@ def _mapping(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
     for key, value in pairs:
         if not isinstance(key, str):
             raise InputError("keys", "each must be plain text")
+        texts = [
+            each for each in (value if isinstance(value, list) else [value]) if type(each) is str
+        ]
+        if "\N{REPLACEMENT CHARACTER}" in "".join([key, *texts]):
+            raise InputError(key, "has text in an unknown encoding; save the file as UTF-8")
         if key in result:
             raise InputError(key, "this key is given twice")
         result[key] = value

@@ -121,7 +121,7 @@ class CounterfactualMPC(Planner):
         **unknown: object,
     ) -> None:
         checks.known_keys(unknown, (*OPTION_KEYS, "solver", "max_iterations"))
-        checks.choice("solver", solver, SOLVERS)
+        solver = checks.choice("solver", solver, SOLVERS)
         bounds = {"u_min": u_min, "u_max": u_max, "x_min": x_min, "x_max": x_max}
         options = Options(
             horizon=horizon,

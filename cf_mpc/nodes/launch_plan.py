@@ -14,6 +14,7 @@ from cf_mpc.nodes.catalogue import CONTROLLER_NAMES, SETTINGS, SIMULATOR, own_pa
 from cf_mpc.nodes.environment import can_show_rviz, config_file
 from cf_mpc.nodes.parameter_file import ParameterFile
 from cf_mpc.robot.parameters import Settings
+from cf_mpc.sim.settings import SimulatorSettings
 from cf_mpc.sim.simulator import FRAME
 from cf_mpc.sim.terrain_files import load_terrain
 
@@ -58,11 +59,11 @@ def nodes_to_start(given: Mapping[str, str], *, fast: bool = False) -> list[Node
     """
     checks.known_keys(given, ARGUMENTS)
     arguments = {name: given.get(name) or default for name, (default, _) in ARGUMENTS.items()}
-    _check(arguments)
-    namespace, choice = arguments["namespace"].strip("/"), arguments["controller"]
+    choice = checks.choice("controller", arguments["controller"], (*CONTROLLER_NAMES, "both"))
+    racing, namespace = choice == "both", arguments["namespace"].strip("/")
+    _check(arguments, racing)
     path = arguments["params_file"]
     file = ParameterFile(Path(path).expanduser()) if path else None
-    racing = choice == "both"
     nodes: list[NodeSpec] = []
     for short in CONTROLLER_NAMES if racing else [choice]:
         lane = f"{namespace}/{short}".strip("/") if racing else namespace
@@ -81,14 +82,13 @@ def nodes_to_start(given: Mapping[str, str], *, fast: bool = False) -> list[Node
     return nodes
 
 
-def _check(arguments: Mapping[str, str]) -> None:
-    checks.choice("controller", arguments["controller"], (*CONTROLLER_NAMES, "both"))
+def _check(arguments: Mapping[str, str], racing: bool) -> None:
     for name in ("namespace", "odom_topic", "cmd_vel_topic"):
         value = arguments[name].strip("/") if name == "namespace" else arguments[name]
         if value and not _ROS_NAME.fullmatch(value):
             raise InputError(name, f"{checks.shown(value)} is not a valid ROS name")
     for name in ("odom_topic", "cmd_vel_topic"):
-        if arguments[name] and arguments["controller"] == "both":
+        if arguments[name] and racing:
             raise InputError("controller", f"both would share one robot through {name}; choose one")
     for name in ("scenario", "terrain", "start"):
         if arguments["odom_topic"] and arguments[name] not in ("", "default"):
@@ -117,7 +117,10 @@ def _parameters(
         defaults: dict[str, Any] = {"goal": (0, 0)}
         if not Settings(**agreed).takes_velocity:
             defaults |= ParameterFile(config_file("navigate.yaml")).values(namespace, controller)
-            agreed.setdefault("lockstep", both.get("scenario") == "paper")
+            scenario = SimulatorSettings(
+                **own_parameters(SimulatorSettings, values[SIMULATOR])
+            ).scenario
+            agreed.setdefault("lockstep", scenario == "paper")
         values = {name: {**defaults, **each, **agreed} for name, each in values.items()}
     result = {name: _checked(name, each) for name, each in values.items()}
     if simulated and "terrain" in result[SIMULATOR]:

@@ -37,7 +37,11 @@ class ParameterFile:
             if _matches(pattern, namespace, node):
                 if pattern.endswith(node):
                     checks.known_keys(values, ALL_PARAMETERS, prefix=f"{self.path}: ")
-                result |= {name: value for name, value in values.items() if value is not None}
+                result |= values
+        for name in ALL_PARAMETERS:
+            # The default would stand in silently, and may be a looser limit than was meant.
+            if name in result and result[name] is None:
+                raise InputError(f"{self.path}: {name}", "has no value")
         return result
 
     def _walk(self, tree: Mapping[str, Any], above: str) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -71,6 +71,19 @@ def test_a_name_stays_text(cf_mpc, write, tmp_path, name):
     assert cf_mpc.json("solve", file, "--plot", tmp_path / "a.png")["bent"][0]["name"] == name
 
 
+def test_another_code_page_is_harmless_in_a_comment_and_refused_in_a_name(cf_mpc, write):
+    text = YAML.replace("Größe", "тележка")
+    assert cf_mpc.json("solve", write(text.encode("cp1251")))["status"] == "solved"
+    refusal = cf_mpc.refusal("solve", write(text.replace("speed", "скорость").encode("cp1251")))
+    assert "state_names: has text in an unknown encoding" in refusal
+
+
+def test_western_names_and_pasted_spaces_are_read(cf_mpc, write):
+    text = YAML.replace("speed", "Größe").replace(": ", ":\xa0").replace("  - ", "\xa0\xa0- ")
+    for encoding in ("utf-8", "cp1252"):
+        assert cf_mpc.json("solve", write(text.encode(encoding)))["bent"][0]["name"] == "Größe"
+
+
 def test_aliases_can_repeat_a_value(cf_mpc, write):
     text = "A: [[1, 0], [0, 1]]\nB: [1, 1]\nx0: &start [1, 2]\nx_ref: [*start, *start, *start]"
     assert cf_mpc.json("solve", write(text))["cost"] == 0

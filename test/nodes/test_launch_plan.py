@@ -36,7 +36,7 @@ def test_rviz_starts_where_it_is_installed_and_has_a_display(
 
 
 def test_a_race_has_two_namespaces_and_one_goal_topic():
-    nodes = plan(controller="both", scenario="paper")
+    nodes = plan(controller="Both", scenario="PAPER")
     assert [node.namespace for node in nodes] == ["cf", "cf", "lqr", "lqr"]
     assert all(("goal_pose", "/goal_pose") in node.remappings for node in nodes)
     assert all(node.parameters["lockstep"] for node in nodes)
@@ -77,6 +77,7 @@ lqr_baseline: {ros__parameters: {q: 2, goal: [2, 2]}}
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("/**: {ros__parameters: {max_speed: }}", "max_speed: has no value"),
         ("max_speed: 1", "max_speed: must be under"),
         ("/**: {ros__parameters: {max_sped: 1}}", "did you mean max_speed"),
         ("cf_mpc_controller: {ros__parameters: {speed: 1}}", "speed: unknown key"),
