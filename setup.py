@@ -24,10 +24,9 @@ kernel = Extension(
     "cf_mpc.control.solver.kernel",
     sources=["cf_mpc/control/solver/kernel.pyx"],
     depends=glob("cf_mpc/control/solver/*.pxi"),
-    # Forced inlining lets the compiler unroll the Riccati recursion for the cart's block size.
-    define_macros=[("CYTHON_INLINE", "inline __attribute__((always_inline))")],
+    # Inlining lets the compiler unroll the Riccati recursion for the cart's block size.
     # Not -ffast-math: the solver relies on infinity and NaN.
-    extra_compile_args=["-O3", "-fno-math-errno", "-fno-trapping-math"],
+    extra_compile_args=["-O3", "-finline-limit=5000", "-fno-math-errno", "-fno-trapping-math"],
 )
 
 setup(
