@@ -24,9 +24,8 @@ kernel = Extension(
     "cf_mpc.control.solver.kernel",
     sources=["cf_mpc/control/solver/kernel.pyx"],
     depends=glob("cf_mpc/control/solver/*.pxi"),
-    # Inlining lets the compiler unroll the Riccati recursion for the cart's block size.
     # Not -ffast-math: the solver relies on infinity and NaN.
-    extra_compile_args=["-O3", "-finline-limit=5000", "-fno-math-errno", "-fno-trapping-math"],
+    extra_compile_args=["-O3", "-fno-math-errno", "-fno-trapping-math"],
 )
 
 setup(

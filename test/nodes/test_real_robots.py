@@ -195,7 +195,7 @@ def test_13_a_cart_is_braked_before_the_end(probe, msg):
     )
     probe.start("terrain_sim", terrain="ice", start=[0.0, 0.0])
     process = probe.start("cf_mpc_controller", goal=[50.0, 0.0], max_speed=1)
-    probe.until(lambda: odometry and odometry[-1].twist.twist.linear.x > 0.9)
+    probe.until(lambda: commands and odometry and odometry[-1].twist.twist.linear.x > 0.9)
     process.popen.send_signal(signal.SIGINT)
     probe.until(lambda: process.ended() and commands[-1].accel.linear.x == 0)
     assert abs(odometry[-1].twist.twist.linear.x) < 0.05
