@@ -85,6 +85,8 @@ def array(key: str, value: object, *, missing: float | None = None) -> Array:
             result = np.array(rows, dtype=float)
         except ValueError:
             raise InputError(key, "its rows differ in length") from None
+        except OverflowError:
+            raise InputError(key, "expected a number, got one that overflows") from None
     if result.ndim > 2:
         raise InputError(key, f"has {result.ndim} dimensions, and at most 2 are allowed")
     if not np.isfinite(result).all():
@@ -138,5 +140,7 @@ def _numbers(key: str, value: object, missing: float | None, depth: int) -> Any:
     if isinstance(value, list | tuple | range):
         if depth == 2:
             raise InputError(key, "has more than 2 dimensions")
+        if set(map(type, value)) <= {float, int}:  # so that a huge file is refused quickly
+            return value
         return [_numbers(key, item, missing, depth + 1) for item in value]
     return missing if value is None and missing is not None else number(key, value)
