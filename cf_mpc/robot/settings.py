@@ -90,7 +90,7 @@ class CounterfactualSettings(ControllerSettings):
     adapts: ClassVar[bool] = True
 
     solver: str = parameter(
-        Choice(SOLVERS), "newton", "", "`arrow_hurwicz` is the paper's Algorithm 1"
+        Choice(SOLVERS), "newton", "", "`arrow_hurwicz` is Algorithm 1: slow, and without limits"
     )
     terminal: bool = parameter(
         Flag(), False, "", "Add the terminal requirement", velocity_default=True
