@@ -12,7 +12,7 @@ PLANS ?= $(wildcard ../shared/reference/plans.json)
 
 .PHONY: demo test lint bench clean
 
-demo: $(VENV)/has-plot $(VENV)/has-ros
+demo: $(VENV)/has-plot
 	@if $(HAS_ROS); then \
 		$(BIN)/cf-mpc navigate --controller both --plot demo.png; \
 	else \
@@ -21,7 +21,7 @@ demo: $(VENV)/has-plot $(VENV)/has-ros
 	fi
 
 # A sourced ROS 2 brings pytest plugins that would take over the collection of tests.
-test: $(VENV)/has-test $(VENV)/has-ros
+test: $(VENV)/has-test
 	@$(HAS_ROS) || echo "There is no rclpy for this machine, so the node tests will skip."
 	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/pytest -p xdist.plugin -n 3 $(ARGS)
 
@@ -40,10 +40,7 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)
 
-$(VENV)/has-ros: setup.py | $(BIN)/python
-	$(if $(ROS_DISTRO),,$(INSTALL) -e ".[ros]" || echo "The rclpy wheels could not be installed.")
-	@touch $@
-
+# Where the rclpy wheels cannot be installed, everything else still is.
 $(VENV)/has-%: $(SOURCES) | $(BIN)/python
-	$(INSTALL) -e ".[$*]"
+	$(if $(ROS_DISTRO),,$(INSTALL) -e ".[$*,ros]" ||) $(INSTALL) -e ".[$*]"
 	@touch $@

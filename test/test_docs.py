@@ -52,7 +52,7 @@ def test_every_link_leads_somewhere(page):
         assert path.exists()
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8"))
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [heading.lower().strip("`").replace(" ", "-") for heading in headings]
 
 
 def test_the_python_examples_run(capsys):
