@@ -36,6 +36,7 @@ class Process:
 class Probe:
     def __init__(self, folder):
         self._folder, self._processes = folder, []
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)  # or under nohup the children would ignore it
         self.context = rclpy.Context()
         rclpy.init(context=self.context)
         self.node = rclpy.create_node("probe", context=self.context)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from cf_mpc.robot.parameters import FARTHEST
 from cf_mpc.robot.settings import ControllerSettings
 
+_SLOW = 0.05  # m/s
 _FASTEST = 1e6  # m/s; a larger speed is a driver's garbage
 
 
@@ -64,6 +65,7 @@ class OdometryMonitor:
     def __init__(self, settings: ControllerSettings) -> None:
         self._settings = settings
         self._arrival = -math.inf
+        self._last: Reading | None = None
         self.motion: Motion | None = None
         self.dropped = 0
         self.fault: str | None = None
@@ -73,6 +75,15 @@ class OdometryMonitor:
         """Return the reading as a motion, or None if it is dropped."""
         heading = heading_of(reading.quaternion)
         self.fault = _fault(reading, heading)
+        # A driver that has lost its robot may go on publishing what it last heard.
+        if (
+            not self.fault
+            and reading == self._last
+            and reading.stamp
+            and abs(reading.twist) > _SLOW
+        ):
+            self.fault = "the same message repeats, although it says that the robot moves"
+        self._last = reading
         if self.fault or heading is None:
             self.dropped += 1
             return None

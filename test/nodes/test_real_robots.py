@@ -179,7 +179,7 @@ def test_12_whole_numbers_are_accepted_for_reals(probe, make_base):
     assert_arrives(probe, base, (0, 0))
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_13_the_last_command_before_the_end_is_a_stop(probe, make_base, number):
     base = make_base()
     process = under_way(probe, base)

@@ -41,6 +41,13 @@ def test_a_zero_follows_stale_odometry_in_time_and_the_trip_resumes(timeout):
     assert_within_limits(trip.run_until(State.ARRIVED), trip.supervisor.settings)
 
 
+def test_a_driver_that_repeats_its_last_message_does_not_keep_the_robot_going():
+    trip, seen = under_way(), []
+    trip.tamper = lambda reading: seen.append(reading) or seen[0]
+    assert trip.run(0.65)[-1] == ZERO
+    assert "the same message repeats" in trip.supervisor.reason
+
+
 def test_a_cart_brakes_while_odometry_is_valid_and_gets_zero_when_it_is_not():
     trip = under_way("acceleration", max_acceleration=2)
     trip.supervisor.stop("asked")
