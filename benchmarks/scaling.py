@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import time
 import timeit
 import tracemalloc
@@ -59,7 +60,10 @@ def report() -> str:
         "terminal": CounterfactualSettings(terminal=True),
         "differential": CounterfactualSettings(drive="differential"),
     }
-    steps = [(name, *(f"{t:.0f}" for t in control_step(each))) for name, each in nodes.items()]
+    # Each in a new process, as a node is.
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        times = pool.map(control_step, nodes.values(), chunksize=1)
+    steps = [(name, *(f"{t:.0f}" for t in each)) for name, each in zip(nodes, times, strict=True)]
     return "\n\n".join(
         [
             table(("problem", "ns a step and iteration", "bytes a step"), growth),
