@@ -2,9 +2,9 @@
 #
 # Newton's method is slow on a quartic: it closes a third of the gap to zero at each step. So the
 # iteration also keeps a dual estimate y of each gradient 4 z^3. The point that y implies is
-# z' = (y / 4)^(1/3), and the model's curvature is the secant between the two, 4 (z^2 + z z' + z'^2).
-# That is exact both where the dynamics dictate z and where the multipliers dictate y, and it
-# becomes the Hessian as the two agree.
+# z' = (y / 4)^(1/3), and the model's curvature is the secant between the two,
+# 4 (z^2 + z z' + z'^2). That is exact both where the dynamics dictate z and where the multipliers
+# dictate y, and it becomes the Hessian as the two agree.
 #
 # In `quadratic` mode the cost is sum z^2 + e_T' W e_T, which is the LQR.
 

@@ -97,7 +97,7 @@ cdef inline void find_defects_sized(Block* b, double* y, int n, int m, bint dens
 
 cdef void factor(Block* b, const double* hessian) nogil:
     """Factor the Newton system at z. Measuring the defects anew keeps rounding from piling up."""
-    cdef double work[19]
+    cdef double work[19]  # P, PF and G for (2, 1); on the stack they can live in registers
     if b.n == 2 and b.m == 1:
         find_defects_sized(b, work, 2, 1, True)
         factor_sized(b, hessian, work, 2, 1, True)
@@ -111,7 +111,7 @@ cdef void substitute(Block* b, const double* gradient, double* step, bint affine
 
     `step` may be the same array as `gradient`.
     """
-    cdef double work[5]
+    cdef double work[5]  # a stage and a state, for (2, 1)
     if b.n == 2 and b.m == 1:
         sweep_back(b, gradient, step, affine, work, 2, 1, True)
         sweep_forward(b, step, affine, work, 2, 1, True)

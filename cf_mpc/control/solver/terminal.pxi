@@ -76,7 +76,7 @@ cdef inline bint doubling_sized(double* W, const double* F, double* work, int n,
 
 cdef bint find_terminal_weight(double* W, const double* F, double* scratch, int n, int m) nogil:
     """Return False if there is none: the inputs cannot stabilise the block."""
-    cdef double work[28]
+    cdef double work[28]  # seven 2 x 2 matrices
     if n == 2 and m == 1:
         return doubling_sized(W, F, work, 2, 1)
     return doubling_sized(W, F, scratch, n, m)
