@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import math
 
 from cf_mpc.cli import trips
 from cf_mpc.cli.output import Report, note
@@ -44,7 +43,7 @@ def run(options: argparse.Namespace) -> Report:
 
 
 def _progress(run: Run) -> None:
-    distance = math.dist(run.states[-1][:2], run.settings.goal or (0, 0))
+    distance = abs(complex(*run.states[-1][:2]) - run.goal)
     note(f"{run.label:15} step {run.steps:3}   {distance:6.3f} m to go   energy {run.energy:.4f}")
 
 

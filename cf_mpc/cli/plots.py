@@ -54,7 +54,7 @@ def draw_runs(figure: Figure, runs: Sequence[Run], terrain: Terrain) -> None:
     adaptive = next((run for run in runs if run.q is None and run.plans), None)
     figure.set_size_inches(max(3.5 * len(runs) + 1, 7), 6.6 if adaptive else 4)
     grid = figure.add_gridspec(2 if adaptive else 1, len(runs))
-    goal = complex(*(runs[0].settings.goal or (0, 0)))
+    goal = runs[0].goal
     extent = square_around([goal, *(complex(*x[:2]) for run in runs for x in run.states)], 0.15)
     friction = terrain.sample(extent, 300, 300)
     most = max((np.sum(run.inputs**2, axis=1).max(initial=0) for run in runs), default=0) or 1

@@ -67,3 +67,8 @@ def cart_model(friction: float, period: float) -> tuple[Array, Array]:
     A[0, 2] = A[1, 3] = B[2, 0] = B[3, 1] = first * period
     B[0, 0] = B[1, 1] = second * period * period
     return A, B
+
+
+def cart_state(position: complex, velocity: complex) -> Array:
+    """Return (px, py, vx, vy), from two vectors in the plane written as complex numbers."""
+    return np.array([position.real, position.imag, velocity.real, velocity.imag])

@@ -5,8 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
+from cf_mpc.control.models import cart_state
 from cf_mpc.nodes.catalogue import CONTROLLERS
 from cf_mpc.nodes.environment import private_network
 from cf_mpc.nodes.launch_plan import NodeSpec
@@ -52,8 +51,7 @@ class _Recorder:
 
     def _note_state(self) -> None:
         if motion := self._supervisor.odometry.motion:
-            p, v = motion.position, motion.velocity
-            self.run.states.append(np.array([p.real, p.imag, v.real, v.imag]))
+            self.run.states.append(cart_state(motion.position, motion.velocity))
 
 
 def record_runs(specs: Sequence[NodeSpec], progress: Callable[[Run], None]) -> list[Run]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cf_mpc.control.models import cart_model
+from cf_mpc.control.models import cart_model, cart_state
 from cf_mpc.control.plan import Plan
 from cf_mpc.errors import NotSolvedError
 from cf_mpc.programming import Status
@@ -89,8 +89,8 @@ class Pilot:
             # The base's own loop overcomes friction. More than this in the model would only use
             # up the acceleration limit, and keep the robot below its speed limit.
             friction = min(friction, settings.usable_acceleration / (2 * settings.max_speed))
-        position, velocity = offset - origin, velocity / axis
-        state = np.array([position.real, position.imag, velocity.real, velocity.imag])
+        velocity /= axis
+        state = cart_state(offset - origin, velocity)
         A, B = cart_model(friction, settings.period)
         unit = settings.input_unit(remoteness(offset, velocity))
         plan = self._planner.plan(A, unit * B, state, reference)

@@ -6,9 +6,8 @@ import cmath
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from cf_mpc.checks import Array
+from cf_mpc.control.models import cart_state
 from cf_mpc.robot.drives import Command
 from cf_mpc.sim.scenarios import Scenario
 from cf_mpc.sim.settings import SimulatorSettings
@@ -28,8 +27,7 @@ class Body:
     @property
     def state(self) -> Array:
         """(px, py, vx, vy) in the odometry frame."""
-        velocity = self.twist * self.heading
-        return np.array([self.position.real, self.position.imag, velocity.real, velocity.imag])
+        return cart_state(self.position, self.twist * self.heading)
 
 
 def move_cart(scenario: Scenario, body: Body, command: Command, duration: float) -> Body:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cf_mpc.checks import Array
+from cf_mpc.control.models import cart_state
 from cf_mpc.errors import NotSolvedError
 from cf_mpc.robot.pilot import Pilot, Step, remoteness
 from cf_mpc.robot.settings import ControllerSettings, LqrSettings
@@ -30,6 +31,11 @@ class Run:
     plans: list[Step] = field(default_factory=list)
     reached: bool = False
     failure: str = ""
+
+    @property
+    def goal(self) -> complex:
+        """The goal of the settings, or else the origin."""
+        return complex(*(self.settings.goal or (0, 0)))
 
     @property
     def steps(self) -> int:
@@ -64,12 +70,11 @@ def drive_to_goal(
     start: tuple[float, float],
     max_steps: int = MAX_STEPS,
 ) -> Run:
-    """Drive the cart from rest at `start` until |x| <= `goal_tolerance`; no goal is the origin."""
-    pilot, goal = Pilot(settings), complex(*(settings.goal or (0, 0)))
-    state = np.array([*start, 0.0, 0.0])
-    run = Run(settings, [state])
+    """Drive the cart from rest at `start` until |x| <= `goal_tolerance`."""
+    state = cart_state(complex(*start), 0j)
+    pilot, run = Pilot(settings), Run(settings, [state])
     while True:
-        offset, velocity = complex(*state[:2]) - goal, complex(*state[2:])
+        offset, velocity = complex(*state[:2]) - run.goal, complex(*state[2:])
         if remoteness(offset, velocity) <= settings.goal_tolerance:
             run.reached = True
             return run
