@@ -7,11 +7,9 @@ import argparse
 from cf_mpc.cli import trips
 from cf_mpc.cli.output import Report, note
 from cf_mpc.errors import InputError
-from cf_mpc.nodes.catalogue import own_parameters
 from cf_mpc.nodes.environment import NO_ROS, has_ros
 from cf_mpc.nodes.launch_plan import nodes_to_start
 from cf_mpc.sim.closed_loop import Run
-from cf_mpc.sim.settings import SimulatorSettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,9 +35,8 @@ def run(options: argparse.Namespace) -> Report:
         raise InputError("rclpy", f"{NO_ROS}. `cf-mpc compare` runs the same loop without it")
     from cf_mpc.nodes.recording import record_runs
 
-    runs = record_runs(specs, _no_progress if options.fast else _progress)
-    scene = SimulatorSettings(**own_parameters(SimulatorSettings, specs[0].parameters))
-    return trips.report(runs, scene.load_scenario().terrain)
+    runs, terrain = record_runs(specs, _no_progress if options.fast else _progress)
+    return trips.report(runs, terrain)
 
 
 def _progress(run: Run) -> None:

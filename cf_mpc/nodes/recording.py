@@ -6,13 +6,14 @@ import time
 from collections.abc import Callable, Sequence
 
 from cf_mpc.control.models import cart_state
-from cf_mpc.nodes.catalogue import CONTROLLERS
+from cf_mpc.nodes.catalogue import CONTROLLERS, SIMULATOR
 from cf_mpc.nodes.environment import private_network
 from cf_mpc.nodes.launch_plan import NodeSpec
 from cf_mpc.nodes.process import caught_signals
 from cf_mpc.nodes.runtime import Runtime
 from cf_mpc.robot.supervisor import State, Supervisor
 from cf_mpc.sim.closed_loop import MAX_STEPS, Run
+from cf_mpc.sim.terrains import Terrain
 
 _PATIENCE = 30.0  # s without a step
 
@@ -54,8 +55,10 @@ class _Recorder:
             self.run.states.append(cart_state(motion.position, motion.velocity))
 
 
-def record_runs(specs: Sequence[NodeSpec], progress: Callable[[Run], None]) -> list[Run]:
-    """Start the nodes, which talk over DDS, and return each controller's run."""
+def record_runs(
+    specs: Sequence[NodeSpec], progress: Callable[[Run], None]
+) -> tuple[list[Run], Terrain]:
+    """Start the nodes, which talk over DDS, and return each controller's run and the terrain."""
     with caught_signals() as caught, private_network(), Runtime() as runtime:
         nodes = [(spec.executable, runtime.start(spec)) for spec in specs]
         recorders = [_Recorder(n.supervisor, progress) for name, n in nodes if name in CONTROLLERS]
@@ -66,4 +69,5 @@ def record_runs(specs: Sequence[NodeSpec], progress: Callable[[Run], None]) -> l
                     recorder.give_up("interrupted")
                 else:
                     recorder.look()
-        return [recorder.run for recorder in recorders]
+        terrain = dict(nodes)[SIMULATOR].simulator.scenario.terrain
+        return [recorder.run for recorder in recorders], terrain
