@@ -74,15 +74,7 @@ class OdometryMonitor:
     def receive(self, now: float, reading: Reading) -> Motion | None:
         """Return the reading as a motion, or None if it is dropped."""
         heading = heading_of(reading.quaternion)
-        self.fault = _fault(reading, heading)
-        # A driver that has lost its robot may go on publishing what it last heard.
-        if (
-            not self.fault
-            and reading == self._last
-            and reading.stamp
-            and abs(reading.twist) > _SLOW
-        ):
-            self.fault = "the same message repeats, although it says that the robot moves"
+        self.fault = _fault(reading, heading, self._last)
         self._last = reading
         if self.fault or heading is None:
             self.dropped += 1
@@ -116,7 +108,7 @@ class OdometryMonitor:
         return None
 
 
-def _fault(reading: Reading, heading: complex | None) -> str | None:
+def _fault(reading: Reading, heading: complex | None, before: Reading | None) -> str | None:
     if not within(reading.position, FARTHEST):
         return "the position is NaN, infinite or absurd"
     if not within(reading.twist, _FASTEST):
@@ -125,4 +117,7 @@ def _fault(reading: Reading, heading: complex | None) -> str | None:
         return "the orientation quaternion is NaN or infinite"
     if heading is None:
         return "the orientation quaternion is all zero, or points straight up or down"
+    # A driver that has lost its robot may go on publishing what it last heard.
+    if reading == before and reading.stamp and abs(reading.twist) > _SLOW:
+        return "the same message repeats, although it says that the robot moves"
     return None

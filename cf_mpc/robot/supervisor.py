@@ -11,7 +11,7 @@ from cf_mpc.robot.drives import DRIVES, Command, VelocityDrive, tick_period
 from cf_mpc.robot.friction import FrictionSource
 from cf_mpc.robot.odometry import Motion, OdometryMonitor, Reading, frame_name, within
 from cf_mpc.robot.parameters import FARTHEST
-from cf_mpc.robot.pilot import Pilot, Step, remoteness
+from cf_mpc.robot.pilot import Pilot, Step
 from cf_mpc.robot.settings import ControllerSettings
 from cf_mpc.robot.trip import Trip
 
@@ -54,7 +54,7 @@ class Supervisor:
         self.solve_time = 0.0
         self._pilot = Pilot(settings)
         self._tick = tick_period(settings)
-        self._stopped_by: str | None = None
+        self._needs_new_goal = False
         self._last_tick = self._next_plan = -math.inf
         self._zeros_left = 0.0
         self._closing = False
@@ -78,11 +78,12 @@ class Supervisor:
             self.refusal = "goal refused: its position is NaN, infinite or absurd"
         elif self._frame_fits(frame_name(frame)):
             self.trip, self._next_plan = Trip(self.settings, goal, frame_name(frame)), -math.inf
-            self.refusal = self._stopped_by = self.step = None
+            self.refusal = self.step = None
+            self._needs_new_goal = False
 
     def stop(self, reason: str) -> None:
         """Stop until the next goal."""
-        self.trip, self._stopped_by, self._zeros_left = None, reason, ZEROS_FOR
+        self.trip, self._needs_new_goal, self._zeros_left = None, True, ZEROS_FOR
         self.state, self.reason = State.STOPPED, reason
 
     def shut_down(self) -> None:
@@ -106,7 +107,7 @@ class Supervisor:
         blind = self.odometry.trouble(now)
         motion = None if blind else self.odometry.motion
         trouble = blind or self.friction.trouble(now)
-        if self._stopped_by or self._released():
+        if self._needs_new_goal or self._released():
             return self._rest(elapsed, motion)
         if self.trip is None:
             self.state, self.reason = State.WAITING, blind or "no goal yet"
@@ -143,7 +144,7 @@ class Supervisor:
 
     def _plan(self, now: float, trip: Trip, motion: Motion) -> None:
         offset, velocity = motion.position - trip.goal, self.drive.velocity(motion)
-        if trip.arrived and remoteness(offset, 0j) > DISPLACED * self.settings.goal_tolerance:
+        if trip.arrived and abs(offset) > DISPLACED * self.settings.goal_tolerance:
             trip = self.trip = Trip(self.settings, trip.goal, trip.frame)
         if not trip.arrived:
             trip.check_arrival(now, motion, velocity)
