@@ -63,7 +63,7 @@ class Requirement:
 
     @classmethod
     def linear(cls, name: str, a: ArrayLike, b: ArrayLike, **options: Any) -> Requirement:
-        """A z - b <= s, for a vector or a matrix a. `options` are `specification` and `hard`."""
+        """Require a z - b <= s; a may be a matrix. `options` are `specification` and `hard`."""
         slope = checks.array(f"{name}.a", a)
         if slope.ndim < 2:
             slope = slope.reshape(-1)
@@ -76,7 +76,7 @@ class Requirement:
     def quadratic(
         cls, name: str, P: ArrayLike, q: ArrayLike | None = None, r: float = 0.0, **options: Any
     ) -> Requirement:
-        """Z' P z / 2 + q' z + r <= s. `options` are `specification` and `hard`."""
+        """Require z' P z / 2 + q' z + r <= s. `options` are `specification` and `hard`."""
         return cls(name, *_quadratic_form(name, P, q, r), **options)
 
 

@@ -45,7 +45,7 @@ def square_around(points: Iterable[complex], margin: float) -> Extent:
 class Grid:
     """Linear interpolation between grid points, and the nearest edge value outside them.
 
-    SciPy's interpolator takes some thirty times longer for a single point, and an integrator
+    SciPy's interpolator has a large overhead for each call, and an integrator
     asks for one point at a time.
 
     Args:
