@@ -11,6 +11,7 @@ ROS_WHEELS = [
     "rclpy",
     "rmw-fastrtps-cpp",
     "nav-msgs",
+    "sensor-msgs",
     "geometry-msgs",
     "visualization-msgs",
     "diagnostic-msgs",

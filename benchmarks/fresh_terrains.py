@@ -10,8 +10,8 @@ import numpy as np
 
 from cf_mpc.cli.output import note
 from cf_mpc.cli.study import summary_table
-from cf_mpc.sim.study import CONTROLLERS, run_study
-from cf_mpc.sim.terrains import Terrain
+from cf_mpc.sim.ground.terrains import Terrain
+from cf_mpc.study.hindsight import CONTROLLERS, run_study
 
 SEED, TERRAINS, STARTS = 1, 20, 3
 

@@ -30,14 +30,19 @@ def parameter_row(name, parameter):
     )
 
 
+def rows_of(text):
+    return {line for line in text.splitlines() if line.startswith("| `")}
+
+
 def rows_under(heading):
     section = (ROOT / "docs/nodes.md").read_text("utf-8").split(f"\n## {heading}\n")[1]
-    return {line for line in section.split("\n## ")[0].splitlines() if line.startswith("| `")}
+    return rows_of(section.split("\n## ")[0])
 
 
 def test_the_parameter_tables_are_the_definitions():
     definitions = [each for kind in SETTINGS.values() for each in kind.parameters().items()]
-    assert rows_under("Parameters") == {parameter_row(*each) for each in definitions}
+    page = (ROOT / "docs/parameters.md").read_text("utf-8")
+    assert rows_of(page) == {parameter_row(*each) for each in definitions}
 
 
 def test_the_launch_table_is_the_arguments():

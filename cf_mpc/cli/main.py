@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from cf_mpc.cli import compare, navigate, output, plots, solve, study
+from cf_mpc.cli import compare, navigate, output, solve, study
+from cf_mpc.cli.plots.files import check_target, save
 from cf_mpc.errors import InputError
 
 DONE, NOT_DONE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -32,11 +33,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
         if options.plot:
-            plots.check_target(options.plot)
+            check_target(options.plot)
         report = _COMMANDS[options.command].run(options)
         output.show(report, as_json=options.json)
         if options.plot:
-            plots.save(report.draw, options.plot)
+            save(report.draw, options.plot)
             output.note(f"plot: {options.plot}")
     except InputError as error:
         output.note(f"cf-mpc {options.command}: {error}")

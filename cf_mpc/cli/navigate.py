@@ -8,7 +8,7 @@ from cf_mpc.cli import trips
 from cf_mpc.cli.output import Report, note
 from cf_mpc.errors import InputError
 from cf_mpc.nodes.environment import NO_ROS, has_ros
-from cf_mpc.nodes.launch_plan import nodes_to_start
+from cf_mpc.nodes.launching.plan import nodes_to_start
 from cf_mpc.sim.closed_loop import Run
 
 

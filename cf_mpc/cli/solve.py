@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from cf_mpc.cli import plots
 from cf_mpc.cli.output import Report, table
+from cf_mpc.cli.plots.plan import draw_plan
 from cf_mpc.control.plan import Plan
 from cf_mpc.control.problem_file import plan_from_file
 from cf_mpc.programming import Status
@@ -35,7 +35,7 @@ def run(options: argparse.Namespace) -> Report:
         "bent": [asdict(bend) for bend in plan.bent],
     }
     solved = plan.status is Status.SOLVED
-    return Report(solved, _text(plan), data, lambda figure: plots.draw_plan(figure, plan))
+    return Report(solved, _text(plan), data, lambda figure: draw_plan(figure, plan))
 
 
 def _text(plan: Plan) -> str:

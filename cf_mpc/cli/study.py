@@ -6,14 +6,14 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-from cf_mpc.cli import plots
 from cf_mpc.cli.output import Report, note, table
+from cf_mpc.cli.plots.study import draw_study
 from cf_mpc.cli.trips import TERRAIN_HELP
-from cf_mpc.sim.contest import Transfer, transfers
+from cf_mpc.sim.ground.terrain_files import load_terrain
+from cf_mpc.sim.ground.terrains import NAMED
 from cf_mpc.sim.settings import SimulatorSettings
-from cf_mpc.sim.study import STARTS, Case, geometric_mean, run_study
-from cf_mpc.sim.terrain_files import load_terrain
-from cf_mpc.sim.terrains import NAMED
+from cf_mpc.study.contest import Transfer, transfers
+from cf_mpc.study.hindsight import STARTS, Case, geometric_mean, run_study
 
 _RATIOS = {
     "vs_lqr": "3-step LQR",
@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> Report:
         succeeded=all(record["reached"] for record in records),
         text="\n\n".join([_cases_table(cases), summary_table(cases), _contest_table(contest)]),
         data={"cases": records, "transfers": [asdict(transfer) for transfer in contest]},
-        draw=lambda figure: plots.draw_study(figure, cases),
+        draw=lambda figure: draw_study(figure, cases),
     )
 
 

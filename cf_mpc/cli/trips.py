@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 
-from cf_mpc.cli import plots
 from cf_mpc.cli.output import Report, table
+from cf_mpc.cli.plots.trips import draw_runs
 from cf_mpc.sim.closed_loop import Run
+from cf_mpc.sim.ground.terrains import NAMED, Terrain
 from cf_mpc.sim.scenarios import SCENARIOS
-from cf_mpc.sim.terrains import NAMED, Terrain
 
 TERRAIN_HELP = f"a CSV file, a map's YAML file, or one of {', '.join(NAMED)}"
 
@@ -49,5 +49,5 @@ def report(runs: Sequence[Run], terrain: Terrain) -> Report:
         succeeded=all(run.reached for run in runs),
         text=table(("controller", "reached", "steps", "time (s)", "energy"), rows, labels=2),
         data={"runs": records},
-        draw=lambda figure: plots.draw_runs(figure, runs, terrain),
+        draw=lambda figure: draw_runs(figure, runs, terrain),
     )

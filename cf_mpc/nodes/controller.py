@@ -16,7 +16,7 @@ from cf_mpc.nodes.catalogue import CONTROLLERS
 from cf_mpc.nodes.configured import ConfiguredNode
 from cf_mpc.nodes.messages import LATCHED, NANOSECONDS, RELIABLE, SENSOR
 from cf_mpc.nodes.reporter import Reporter
-from cf_mpc.nodes.view import View
+from cf_mpc.nodes.view.topics import View
 from cf_mpc.robot.drives import Command, tick_period
 from cf_mpc.robot.odometry import frame_name
 from cf_mpc.robot.settings import ControllerSettings

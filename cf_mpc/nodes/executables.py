@@ -30,7 +30,7 @@ def _run(executable: str) -> int:
             if not has_ros():
                 raise InputError("rclpy", NO_ROS)
             # Imported here, so that Ctrl-C during the slow imports is caught too.
-            from cf_mpc.nodes.launch_plan import NodeSpec
+            from cf_mpc.nodes.launching.plan import NodeSpec
             from cf_mpc.nodes.runtime import Runtime
 
             with Runtime(sys.argv) as runtime:

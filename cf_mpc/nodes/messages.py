@@ -15,8 +15,8 @@ from cf_mpc.checks import Array
 from cf_mpc.robot.drives import Command
 from cf_mpc.robot.odometry import Reading
 from cf_mpc.robot.parameters import Settings
+from cf_mpc.sim.ground.terrains import Extent
 from cf_mpc.sim.simulator import Measurement
-from cf_mpc.sim.terrains import Extent
 
 RELIABLE = QoSProfile(depth=10)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -8,12 +8,12 @@ from collections.abc import Callable, Sequence
 from cf_mpc.control.models import cart_state
 from cf_mpc.nodes.catalogue import CONTROLLERS, SIMULATOR
 from cf_mpc.nodes.environment import private_network
-from cf_mpc.nodes.launch_plan import NodeSpec
+from cf_mpc.nodes.launching.plan import NodeSpec
 from cf_mpc.nodes.process import caught_signals
 from cf_mpc.nodes.runtime import Runtime
 from cf_mpc.robot.supervisor import State, Supervisor
 from cf_mpc.sim.closed_loop import MAX_STEPS, Run
-from cf_mpc.sim.terrains import Terrain
+from cf_mpc.sim.ground.terrains import Terrain
 
 _PATIENCE = 30.0  # s without a step
 

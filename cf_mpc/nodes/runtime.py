@@ -14,7 +14,7 @@ from cf_mpc.errors import InputError
 from cf_mpc.nodes.catalogue import SIMULATOR
 from cf_mpc.nodes.configured import ConfiguredNode
 from cf_mpc.nodes.controller import ControllerNode
-from cf_mpc.nodes.launch_plan import NodeSpec
+from cf_mpc.nodes.launching.plan import NodeSpec
 from cf_mpc.nodes.terrain_sim import TerrainSimNode
 
 

@@ -18,9 +18,9 @@ from cf_mpc.robot.drives import Command
 from cf_mpc.robot.odometry import frame_name, heading_of, within
 from cf_mpc.robot.parameters import FARTHEST
 from cf_mpc.sim.bodies import Body
+from cf_mpc.sim.ground.terrains import square_around
 from cf_mpc.sim.settings import SimulatorSettings
 from cf_mpc.sim.simulator import FRAME, ODOMETRY_PERIOD, Simulator, is_usable
-from cf_mpc.sim.terrains import square_around
 
 _MAP_CELLS = 256
 

@@ -1,1 +1,1 @@
-"""Terrains, simulated robots, the closed loop without ROS, and the study."""
+"""Bodies, the simulator and the closed loop."""

@@ -11,7 +11,7 @@ from scipy.integrate import odeint
 
 from cf_mpc.checks import Array
 from cf_mpc.control.models import cart_model
-from cf_mpc.sim.terrains import NAMED, Terrain, printed
+from cf_mpc.sim.ground.terrains import NAMED, Terrain, printed
 
 SCENARIOS = ("default", "paper")
 START = (1.0, 0.7)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from cf_mpc.robot.parameters import Choice, Flag, Point, Real, Settings, Text, Whole, parameter
+from cf_mpc.sim.ground.terrain_files import load_terrain
 from cf_mpc.sim.scenarios import SCENARIOS, START, Scenario
-from cf_mpc.sim.terrain_files import load_terrain
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ def test_the_map_shows_the_terrain_in_use(probe, msg, tmp_path):
 
 def test_the_trail_is_bounded(ros):
     from cf_mpc.nodes.runtime import Runtime
-    from cf_mpc.nodes.view import TRAIL_LENGTH
+    from cf_mpc.nodes.view.topics import TRAIL_LENGTH
 
     with Runtime() as runtime:
         node = runtime.start(NodeSpec("cf_mpc_controller"))

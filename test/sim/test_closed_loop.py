@@ -5,9 +5,9 @@ from cf_mpc import CounterfactualMPC
 from cf_mpc.control.models import cart_model
 from cf_mpc.robot.settings import CounterfactualSettings
 from cf_mpc.sim.closed_loop import drive_to_goal
-from cf_mpc.sim.limit import least_energy_inputs
+from cf_mpc.sim.ground.terrains import NAMED
 from cf_mpc.sim.scenarios import Scenario
-from cf_mpc.sim.terrains import NAMED
+from cf_mpc.study.limit import least_energy_inputs
 
 
 def test_the_specifications_follow_figure_2b(reference):

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from scipy.interpolate import RegularGridInterpolator
 
-from cf_mpc.sim.terrain_files import load_terrain
+from cf_mpc.sim.ground.terrain_files import load_terrain
 
 AXIS = np.arange(-10, 15) / 10 + 0.05
 FIELD = np.array([[1.5 + np.sin(2 * x + y) + 0.3 * y for x in AXIS] for y in AXIS]).round(4)

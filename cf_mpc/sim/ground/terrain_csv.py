@@ -18,7 +18,7 @@ from cf_mpc.checks import Array
 from cf_mpc.errors import InputError
 from cf_mpc.files import read_text
 from cf_mpc.robot.settings import MAX_FRICTION
-from cf_mpc.sim.terrains import Grid
+from cf_mpc.sim.ground.terrains import Grid
 
 MAX_BYTES = 64_000_000
 COLUMNS = ("x", "y", "friction")

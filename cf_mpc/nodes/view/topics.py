@@ -11,7 +11,7 @@ from visualization_msgs.msg import MarkerArray
 
 from cf_mpc.nodes import messages
 from cf_mpc.nodes.configured import ConfiguredNode
-from cf_mpc.nodes.markers import markers
+from cf_mpc.nodes.view.markers import markers
 from cf_mpc.robot.supervisor import Supervisor
 
 TRAIL_LENGTH = 500

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from cf_mpc.robot.settings import LqrSettings
 from cf_mpc.sim.closed_loop import drive_to_goal
 from cf_mpc.sim.scenarios import Scenario
-from cf_mpc.sim.study import Case, geometric_mean
+from cf_mpc.study.hindsight import Case, geometric_mean
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from cf_mpc import checks
 from cf_mpc.errors import InputError
-from cf_mpc.sim.terrain_csv import read_csv
-from cf_mpc.sim.terrain_map import read_map
-from cf_mpc.sim.terrains import NAMED, Terrain
+from cf_mpc.sim.ground.terrain_csv import read_csv
+from cf_mpc.sim.ground.terrain_map import read_map
+from cf_mpc.sim.ground.terrains import NAMED, Terrain
 
 _READERS = {
     ".csv": read_csv,

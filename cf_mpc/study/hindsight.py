@@ -13,9 +13,9 @@ import numpy as np
 from cf_mpc.checks import Array
 from cf_mpc.robot.settings import CounterfactualSettings, LqrSettings
 from cf_mpc.sim.closed_loop import Run, drive_to_goal
-from cf_mpc.sim.limit import least_energy_inputs
+from cf_mpc.sim.ground.terrains import Terrain
 from cf_mpc.sim.scenarios import Scenario
-from cf_mpc.sim.terrains import Terrain
+from cf_mpc.study.limit import least_energy_inputs
 
 STARTS = ((1.0, 0.7), (-2.0, 1.0), (3.0, -2.0))
 CONTROLLERS = {

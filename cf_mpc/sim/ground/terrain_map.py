@@ -13,7 +13,7 @@ from cf_mpc import checks
 from cf_mpc.errors import InputError
 from cf_mpc.files import read_document
 from cf_mpc.robot.settings import MAX_FRICTION
-from cf_mpc.sim.terrains import Grid
+from cf_mpc.sim.ground.terrains import Grid
 
 MAX_PIXELS = 64_000_000
 REQUIRED_KEYS = ("image", "resolution", "origin", "friction_range")

@@ -1,0 +1,1 @@
+"""The pictures. Matplotlib is optional, so it is imported only when one is asked for."""

@@ -1,0 +1,1 @@
+"""The ground: terrains, worlds, and their files."""

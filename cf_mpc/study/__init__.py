@@ -1,0 +1,1 @@
+"""Contests between controllers, and the limit."""
