@@ -120,7 +120,8 @@ def _values(supervisor: Supervisor) -> dict[str, str]:
         values["distance"] = f"{abs(motion.position - trip.goal):.3f}"
     if step := supervisor.step:
         values["solve_time"] = f"{supervisor.solve_time:.6f}"
-        values["bent"] = "; ".join(map(str, step.plan.bent[:3]))
+        values["bent"] = "; ".join(step.bent()[:3])
+        values |= {key: f"{value:.4g}" for key, value in step.figures().items()}
         if supervisor.settings.adapts:
             values |= {f"specification.{k}": f"{v:.4g}" for k, v in step.specifications().items()}
     return values

@@ -7,8 +7,9 @@ import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+from cf_mpc.navigation.geometry import shortened
 from cf_mpc.robot.odometry import Motion
-from cf_mpc.robot.pilot import Step, shortened
+from cf_mpc.robot.pilot import GuidedStep as Step
 from cf_mpc.robot.settings import ControllerSettings
 
 TURN_GAIN = 1.5  # 1/s; well damped under a third of a second of lag and delay

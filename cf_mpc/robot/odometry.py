@@ -20,6 +20,8 @@ class Reading(NamedTuple):
     position: complex
     quaternion: tuple[float, float, float, float]
     twist: complex
+    turn_rate: float = 0.0
+    body_frame: str = ""
 
 
 class Motion(NamedTuple):

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from cf_mpc.control.models import cart_model, cart_state
-from cf_mpc.control.plan import Plan
 from cf_mpc.errors import NotSolvedError
+from cf_mpc.navigation.cart import STATE_NAMES, CartStep, remoteness
+from cf_mpc.navigation.geometry import shortened
 from cf_mpc.programming import Status
 from cf_mpc.robot import guidance
 from cf_mpc.robot.settings import ControllerSettings
 
-STATE_NAMES = ("px", "py", "vx", "vy")
-COORDINATE_NAMES = (*STATE_NAMES, "ax", "ay")
-
 
 @dataclass(frozen=True)
-class Step:
+class GuidedStep(CartStep):
     """One plan, and what it means in the odometry frame.
 
     Attributes:
@@ -31,8 +28,6 @@ class Step:
         origin: The origin of the planner's frame, from the goal.
     """
 
-    plan: Plan
-    acceleration: complex
     velocity: complex
     axis: complex
     origin: complex
@@ -41,21 +36,9 @@ class Step:
         """Return the planned positions, from the goal."""
         return [self.origin + complex(x, y) * self.axis for x, y in self.plan.states[:, :2]]
 
-    def specifications(self) -> dict[str, float]:
-        """Return the first step's specifications, by coordinate."""
-        each = self.plan.specifications
-        values = [*each.states[0].tolist(), *each.inputs[0].tolist()]
-        return dict(zip(COORDINATE_NAMES, values, strict=True))
-
-
-def shortened(vector: complex, length: float) -> complex:
-    """Return the vector, cut down to at most `length`."""
-    return vector * (length / abs(vector)) if abs(vector) > length else vector
-
-
-def remoteness(offset: complex, velocity: complex) -> float:
-    """Return |x|, the norm of the state from the goal, by which the paper judges arrival."""
-    return math.hypot(abs(offset), abs(velocity))
+    def bent(self) -> list[str]:
+        """Return the bounds that the plan passes."""
+        return [str(bend) for bend in self.plan.bent]
 
 
 class Pilot:
@@ -70,7 +53,7 @@ class Pilot:
 
     def step(
         self, offset: complex, velocity: complex, friction: float, heading: complex = 1
-    ) -> Step:
+    ) -> GuidedStep:
         """Plan with the local friction held fixed.
 
         Without limits this is the paper's controller. With them, the plan follows the guidance
@@ -97,7 +80,7 @@ class Pilot:
         if plan.status is not Status.SOLVED:
             raise NotSolvedError(f"the solve failed with the status {plan.status}")
         acceleration = shortened(unit * axis * complex(*plan.inputs[0]), settings.max_acceleration)
-        return Step(plan, acceleration, complex(*plan.states[0, 2:]) * axis, axis, origin)
+        return GuidedStep(plan, acceleration, complex(*plan.states[0, 2:]) * axis, axis, origin)
 
 
 def _limit_options(settings: ControllerSettings) -> dict[str, Any]:

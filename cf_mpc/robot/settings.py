@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from cf_mpc.control.planners import LQR, SOLVERS, CounterfactualMPC, Planner
 from cf_mpc.errors import InputError
+from cf_mpc.navigation.cart import STATE_NAMES, CartPilot, PaperPilot
 from cf_mpc.robot.parameters import UNLIMITED, Choice, Flag, Point, Real, Settings, Whole, parameter
 
 MAX_FRICTION = 1000.0
@@ -77,6 +78,10 @@ class ControllerSettings(Settings):
     def planner(self, **options: Any) -> Planner:
         """Make this controller's planner, with the given bounds and scales."""
         raise NotImplementedError
+
+    def cart_pilot(self) -> CartPilot:
+        """Make the law for a cart without limits."""
+        return PaperPilot(self.planner(state_names=STATE_NAMES), self.period, self.input_unit)
 
     def input_unit(self, remoteness: float) -> float:
         """Return the planner's `u_scale` at a state of this norm."""

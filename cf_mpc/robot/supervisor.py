@@ -7,11 +7,12 @@ import time
 from enum import Enum
 
 from cf_mpc.errors import CfMpcError
+from cf_mpc.navigation.step import Step
 from cf_mpc.robot.drives import DRIVES, Command, VelocityDrive, tick_period
 from cf_mpc.robot.friction import FrictionSource
 from cf_mpc.robot.odometry import Motion, OdometryMonitor, Reading, frame_name, within
 from cf_mpc.robot.parameters import FARTHEST
-from cf_mpc.robot.pilot import Pilot, Step
+from cf_mpc.robot.pilot import Pilot
 from cf_mpc.robot.settings import ControllerSettings
 from cf_mpc.robot.trip import Trip
 
@@ -53,6 +54,7 @@ class Supervisor:
         self.step: Step | None = None
         self.solve_time = 0.0
         self._pilot = Pilot(settings)
+        self._cart = None if settings.limited else settings.cart_pilot()
         self._tick = tick_period(settings)
         self._needs_new_goal = False
         self._last_tick = self._next_plan = -math.inf
@@ -161,12 +163,15 @@ class Supervisor:
             return
         started = time.perf_counter()
         try:
-            step = self._pilot.step(offset, velocity, self.friction.value, motion.heading)
+            state = offset, velocity, self.friction.value
+            step = (
+                self._cart.step(*state) if self._cart else self._pilot.step(*state, motion.heading)
+            )
         except CfMpcError as error:
             self.stop(str(error))
             return
         self.step, self.solve_time = step, time.perf_counter() - started
-        self.drive.follow(step, motion)
+        self.drive.follow(step, motion)  # type: ignore[arg-type]
         if not trip.arrived:
             trip.count(step.acceleration)
 

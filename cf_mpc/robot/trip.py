@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
+from cf_mpc.navigation.cart import remoteness
 from cf_mpc.robot.odometry import Motion
-from cf_mpc.robot.pilot import remoteness
 from cf_mpc.robot.settings import ControllerSettings
 
 PROGRESS = 0.01  # m

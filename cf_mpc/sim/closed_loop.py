@@ -9,7 +9,8 @@ import numpy as np
 from cf_mpc.checks import Array
 from cf_mpc.control.models import cart_state
 from cf_mpc.errors import NotSolvedError
-from cf_mpc.robot.pilot import Pilot, Step, remoteness
+from cf_mpc.navigation.cart import remoteness
+from cf_mpc.navigation.step import Step
 from cf_mpc.robot.settings import ControllerSettings, LqrSettings
 from cf_mpc.sim.scenarios import Scenario
 
@@ -72,7 +73,7 @@ def drive_to_goal(
 ) -> Run:
     """Drive the cart from rest at `start` until |x| <= `goal_tolerance`."""
     state = cart_state(complex(*start), 0j)
-    pilot, run = Pilot(settings), Run(settings, [state])
+    pilot, run = settings.cart_pilot(), Run(settings, [state])
     while True:
         offset, velocity = complex(*state[:2]) - run.goal, complex(*state[2:])
         if remoteness(offset, velocity) <= settings.goal_tolerance:

@@ -12,9 +12,9 @@ from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
+from cf_mpc.navigation.cart import COORDINATE_NAMES
 from cf_mpc.nodes import messages
 from cf_mpc.robot.odometry import Motion
-from cf_mpc.robot.pilot import COORDINATE_NAMES
 from cf_mpc.robot.supervisor import Supervisor
 
 _AMBER = ColorRGBA(r=0.95, g=0.6, b=0.0, a=1.0)

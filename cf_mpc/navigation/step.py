@@ -1,0 +1,31 @@
+"""One control step's plan, as the robot, the reports and the view need it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+
+class Step(ABC):
+    """What a pilot returns.
+
+    Attributes:
+        acceleration: What the first step asks for, in the odometry frame.
+    """
+
+    acceleration: complex
+
+    @abstractmethod
+    def path(self) -> list[complex]:
+        """Return the planned positions, from the goal."""
+
+    @abstractmethod
+    def specifications(self) -> dict[str, float]:
+        """Return the specifications that the compromise chose for the first step, by name."""
+
+    def bent(self) -> list[str]:
+        """Return the requirements that had to give, in words."""
+        return []
+
+    def figures(self) -> dict[str, float]:
+        """Return what else only this kind of plan can tell, by its key in the diagnostics."""
+        return {}
