@@ -94,18 +94,21 @@ class Text:
         return value
 
 
+@dataclass(frozen=True)
 class Point:
-    """A position in the plane."""
+    """A position in the plane, or a pose."""
+
+    parts: tuple[str, ...] = ("x", "y")
 
     def __str__(self) -> str:
-        return f"[x, y], each within {FARTHEST:g}"
+        return f"[{', '.join(self.parts)}], each within {FARTHEST:g}"
 
-    def check(self, name: str, value: object) -> tuple[float, float]:
-        """Return (x, y), also for text such as `[1, 2]` or `1 2`, as launch arguments are."""
+    def check(self, name: str, value: object) -> tuple[float, ...]:
+        """Return a tuple, also for text such as `[1, 2]` or `1 2`, as launch arguments are."""
         if isinstance(value, str):
             value = re.split(r"[,\s]+", value.strip("[]() "))
-        x, y = (Real(-FARTHEST, FARTHEST).check(name, v) for v in checks.vector(name, value, 2))
-        return x, y
+        numbers = checks.vector(name, value, len(self.parts))
+        return tuple(Real(-FARTHEST, FARTHEST).check(name, each) for each in numbers)
 
 
 @dataclass(frozen=True)
@@ -114,6 +117,7 @@ class Parameter:
 
     Attributes:
         velocity_default: The default under the velocity drives, if it differs.
+        changeable: Whether it may be set while the node runs.
     """
 
     kind: Kind
@@ -121,6 +125,7 @@ class Parameter:
     unit: str
     description: str
     velocity_default: object = None
+    changeable: bool = False
 
     def check(self, name: str, value: object) -> object:
         """Return the value in its proper type, or raise an error that gives the range."""
@@ -131,10 +136,16 @@ class Parameter:
 
 
 def parameter(
-    kind: Kind, default: object, unit: str, description: str, velocity_default: object = None
+    kind: Kind,
+    default: object,
+    unit: str,
+    description: str,
+    velocity_default: object = None,
+    *,
+    changeable: bool = False,
 ) -> Any:
     """Define a field of a `Settings` class."""
-    definition = Parameter(kind, default, unit, description, velocity_default)
+    definition = Parameter(kind, default, unit, description, velocity_default, changeable)
     return field(default=None, metadata={"parameter": definition})
 
 

@@ -8,7 +8,17 @@ from typing import Any, ClassVar
 from cf_mpc.control.planners import LQR, SOLVERS, CounterfactualMPC, Planner
 from cf_mpc.errors import InputError
 from cf_mpc.navigation.cart import STATE_NAMES, CartPilot, PaperPilot
-from cf_mpc.robot.parameters import UNLIMITED, Choice, Flag, Point, Real, Settings, Whole, parameter
+from cf_mpc.robot.parameters import (
+    UNLIMITED,
+    Choice,
+    Flag,
+    Point,
+    Real,
+    Settings,
+    Text,
+    Whole,
+    parameter,
+)
 
 MAX_FRICTION = 1000.0
 
@@ -23,16 +33,61 @@ class ControllerSettings(Settings):
     goal: tuple[float, float] | None = parameter(
         Point(), None, "m", "The first goal, in the odometry frame; unset, wait for `goal_pose`"
     )
-    goal_tolerance: float = parameter(Real(0.001, 100), 0.1, "m", "How near counts as arrived")
+    goal_tolerance: float = parameter(
+        Real(0.001, 100), 0.1, "m", "How near counts as arrived", changeable=True
+    )
+    heading_tolerance: float | None = parameter(
+        Real(0.001, 3.15),
+        None,
+        "rad",
+        "How nearly to face the goal's way; unset, that is ignored",
+        changeable=True,
+    )
     horizon: int = parameter(Whole(1, 300), 3, "", "The steps in each plan")
     max_speed: float = parameter(
-        Real(0.01, UNLIMITED), UNLIMITED, "m/s", "The limit on speed", velocity_default=0.5
+        Real(0.01, UNLIMITED), UNLIMITED, "m/s", "The limit on speed", 0.5, changeable=True
+    )
+    min_speed: float = parameter(
+        Real(0, 100), 0.0, "m/s", "The least speed at which the base moves at all", changeable=True
     )
     max_acceleration: float = parameter(
-        Real(0.01, UNLIMITED), UNLIMITED, "m/s²", "The limit on acceleration", velocity_default=0.5
+        Real(0.01, UNLIMITED), UNLIMITED, "m/s²", "The limit on acceleration", 0.5, changeable=True
     )
     max_turn_rate: float = parameter(
-        Real(0.01, 100), 1.0, "rad/s", "The limit on turning, for `differential`"
+        Real(0.01, 100), 1.0, "rad/s", "The limit on turning", changeable=True
+    )
+    max_turn_acceleration: float = parameter(
+        Real(0.01, UNLIMITED),
+        UNLIMITED,
+        "rad/s²",
+        "The limit on the change of the turn rate",
+        changeable=True,
+    )
+    robot_radius: float | None = parameter(
+        Real(0.01, 10), None, "m", "Of a disc that holds the robot; set it to avoid obstacles"
+    )
+    clearance: float = parameter(
+        Real(0, 10),
+        0.1,
+        "m",
+        "The margin beyond the radius that is wished for, and may bend",
+        changeable=True,
+    )
+    scan_timeout: float = parameter(
+        Real(0.01, 60), 0.5, "s", "Stop after this long without a usable scan", changeable=True
+    )
+    scan_pose: tuple[float, float, float] | None = parameter(
+        Point(("x", "y", "yaw")), None, "m, rad", "The scanner on the body; unset, ask tf2"
+    )
+    base_frame: str = parameter(
+        Text(), "", "", "The frame that turns on the spot, where odometry reports another"
+    )
+    cmd_vel_clock: str = parameter(
+        Choice(("auto", "own", "odometry")),
+        "auto",
+        "",
+        "Whose time a `TwistStamped` carries",
+        changeable=True,
     )
     friction_source: str = parameter(
         Choice(("auto", "topic", "estimate", "constant")),
@@ -44,16 +99,24 @@ class ControllerSettings(Settings):
         Real(0, MAX_FRICTION), 0.0, "1/s", "The `constant` friction, and the first estimate"
     )
     friction_timeout: float = parameter(
-        Real(0.01, 3600), 1.0, "s", "How long a `friction` message stays fresh"
+        Real(0.01, 3600), 1.0, "s", "How long a `friction` message stays fresh", changeable=True
     )
     odom_timeout: float = parameter(
-        Real(0.01, 60), 0.5, "s", "Stop after this long without valid odometry"
+        Real(0.01, 60), 0.5, "s", "Stop after this long without valid odometry", changeable=True
     )
     max_position_jump: float = parameter(
-        Real(0.01, UNLIMITED), 0.5, "m", "Stop if the position moves this much more than it could"
+        Real(0.01, UNLIMITED),
+        0.5,
+        "m",
+        "Stop if the position moves this much more than it could",
+        changeable=True,
     )
     progress_timeout: float = parameter(
-        Real(0.1, UNLIMITED), 10.0, "s", "Stop after this long without coming 1 cm nearer"
+        Real(0.1, UNLIMITED),
+        10.0,
+        "s",
+        "Stop after this long without coming 1 cm nearer",
+        changeable=True,
     )
     twist_frame: str = parameter(
         Choice(("body", "world")), "body", "", "The frame of the odometry's twist"
