@@ -13,6 +13,7 @@ from cf_mpc.robot.pilot import GuidedStep as Step
 from cf_mpc.robot.settings import ControllerSettings
 
 TURN_GAIN = 1.5  # 1/s; well damped under a third of a second of lag and delay
+ZEROS_FOR = 1.0  # s that a velocity drive repeats zero before it falls silent
 BRAKING_TIME = 0.3  # s, the time constant of braking by acceleration
 
 
@@ -55,6 +56,10 @@ class Drive(ABC):
     def halt(self, motion: Motion | None) -> Command:
         """Return a safety stop. `motion` is None when odometry cannot be trusted."""
 
+    def rest(self, elapsed: float, motion: Motion | None) -> Command | None:
+        """Come to rest, or stay there."""
+        return self.halt(motion)
+
 
 class AccelerationDrive(Drive):
     """Sends each planned input once."""
@@ -93,7 +98,7 @@ class VelocityDrive(Drive):
         super().__init__(settings)
         self._commanded = 0j  # in the body frame, where the limits apply
         self._aim = 0j  # in the odometry frame
-        self._rate = 0.0
+        self._rate = self._zeros_left = 0.0
 
     @property
     def at_rest(self) -> bool:
@@ -114,13 +119,18 @@ class VelocityDrive(Drive):
         aim, turn_rate = self._steer(self._aim / motion.heading, motion, goal)
         return Command(self._ramp(aim, self._rate, elapsed, motion), turn_rate)
 
-    def ease_to_rest(self, elapsed: float, motion: Motion) -> Command:
-        """Return the next point of a ramp to zero."""
-        return Command(self._ramp(0j, math.inf, elapsed, motion))
+    def rest(self, elapsed: float, motion: Motion | None) -> Command | None:
+        """Ramp to zero, repeat it, and then fall silent, so that teleoperation works."""
+        if motion and not self.at_rest:
+            return Command(self._ramp(0j, math.inf, elapsed, motion))
+        left = self._zeros_left
+        zero, self._zeros_left = self.halt(motion), left - elapsed
+        return zero if left > 0 else None
 
     def halt(self, motion: Motion | None) -> Command:
         """Return zero, at once."""
         self._commanded = self._aim = self.acceleration = 0j
+        self._zeros_left = ZEROS_FOR
         return Command()
 
     @abstractmethod
@@ -132,6 +142,7 @@ class VelocityDrive(Drive):
         wanted = shortened(aim, settings.max_speed) - self._commanded
         change = shortened(wanted, min(rate, settings.max_acceleration) * elapsed)
         self._commanded += change
+        self._zeros_left = ZEROS_FOR
         self.acceleration = change * motion.heading / elapsed if elapsed else 0j
         return self._commanded
 

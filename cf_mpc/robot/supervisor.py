@@ -8,15 +8,15 @@ from enum import Enum
 
 from cf_mpc.errors import CfMpcError
 from cf_mpc.navigation.step import Step
-from cf_mpc.robot.drives import DRIVES, Command, VelocityDrive, tick_period
+from cf_mpc.robot.drives import DRIVES, Command, tick_period
 from cf_mpc.robot.friction import FrictionSource
+from cf_mpc.robot.objections import Check, Needs, Objection, Until
 from cf_mpc.robot.odometry import Motion, OdometryMonitor, Reading, frame_name, within
 from cf_mpc.robot.parameters import FARTHEST
 from cf_mpc.robot.pilot import Pilot
 from cf_mpc.robot.settings import ControllerSettings
 from cf_mpc.robot.trip import Trip
 
-ZEROS_FOR = 1.0  # s that a velocity drive repeats zero before it falls silent
 DISPLACED = 5.0  # tolerances from the goal at which a cart that had arrived starts a new trip
 
 
@@ -58,7 +58,11 @@ class Supervisor:
         self._tick = tick_period(settings)
         self._needs_new_goal = False
         self._last_tick = self._next_plan = -math.inf
-        self._zeros_left = 0.0
+        self._checks: list[Check] = [
+            Needs(self.odometry.trouble),
+            Needs(self.friction.trouble),
+            self,
+        ]
         self._closing = False
 
     def receive_odometry(self, now: float, reading: Reading) -> None:
@@ -85,7 +89,8 @@ class Supervisor:
 
     def stop(self, reason: str) -> None:
         """Stop until the next goal."""
-        self.trip, self._needs_new_goal, self._zeros_left = None, True, ZEROS_FOR
+        self.trip, self._needs_new_goal = None, True
+        self.drive.halt(None)
         self.state, self.reason = State.STOPPED, reason
 
     def shut_down(self) -> None:
@@ -108,22 +113,30 @@ class Supervisor:
         self.friction.choose(now)
         blind = self.odometry.trouble(now)
         motion = None if blind else self.odometry.motion
-        trouble = blind or self.friction.trouble(now)
-        if self._needs_new_goal or self._released():
-            return self._rest(elapsed, motion)
-        if self.trip is None:
+        if self.trip and not self._released():
+            for check in self._checks:
+                if objection := check.objection(now, self.trip):
+                    if objection.until is Until.BACK:
+                        return self._wait_for(objection.reason, motion)
+                    self.stop(objection.reason)
+                    break
+        elif self.trip is None and not self._needs_new_goal:
             self.state, self.reason = State.WAITING, blind or "no goal yet"
             return None
-        if trouble or motion is None:
-            return self._wait_for(trouble or "", motion)
-        if now >= self._next_plan - self._tick / 2:
-            # Keeping to the grid stops a late tick from stretching every later step.
-            behind = now - self._next_plan > self.settings.period / 2
-            self._next_plan = (now if behind else self._next_plan) + self.settings.period
-            self._plan(now, self.trip, motion)
-        if self.trip is None or self._released():
-            return self._rest(elapsed, motion)
+        if self.trip is None or motion is None or self._released():
+            return self.drive.rest(elapsed, motion)
         return self.drive.command(elapsed, motion, self.trip.goal)
+
+    def objection(self, now: float, trip: Trip) -> Objection | None:
+        """Plan if a plan is due; object if there is none to follow."""
+        if now < self._next_plan - self._tick / 2:
+            return None
+        # Keeping to the grid stops a late tick from stretching every later step.
+        behind = now - self._next_plan > self.settings.period / 2
+        self._next_plan = (now if behind else self._next_plan) + self.settings.period
+        assert self.odometry.motion is not None
+        failure = self._plan(now, trip, self.odometry.motion)
+        return Objection(failure, Until.NEW_GOAL) if failure else None
 
     def _interrupt(self) -> None:
         self._next_plan = -math.inf
@@ -144,23 +157,22 @@ class Supervisor:
         )
         return False
 
-    def _plan(self, now: float, trip: Trip, motion: Motion) -> None:
+    def _plan(self, now: float, trip: Trip, motion: Motion) -> str | None:
         offset, velocity = motion.position - trip.goal, self.drive.velocity(motion)
         if trip.arrived and abs(offset) > DISPLACED * self.settings.goal_tolerance:
             trip = self.trip = Trip(self.settings, trip.goal, trip.frame)
         if not trip.arrived:
             trip.check_arrival(now, motion, velocity)
         if trip.arrived:
-            self.state, self._zeros_left = State.ARRIVED, ZEROS_FOR
+            self.state = State.ARRIVED
             self.reason = f"{trip.duration:.1f} s, {trip.steps} steps, energy {trip.energy:.4f}"
         elif setback := trip.setback(now, motion, velocity):
-            self.stop(setback)
-            return
+            return setback
         else:
             self.state = State.DRIVING
             self.reason = f"to ({trip.goal.real:.2f}, {trip.goal.imag:.2f})"
         if self._released():
-            return
+            return None
         started = time.perf_counter()
         try:
             state = offset, velocity, self.friction.value
@@ -168,12 +180,12 @@ class Supervisor:
                 self._cart.step(*state) if self._cart else self._pilot.step(*state, motion.heading)
             )
         except CfMpcError as error:
-            self.stop(str(error))
-            return
+            return str(error)
         self.step, self.solve_time = step, time.perf_counter() - started
         self.drive.follow(step, motion)  # type: ignore[arg-type]
         if not trip.arrived:
             trip.count(step.acceleration)
+        return None
 
     def _wait_for(self, trouble: str, motion: Motion | None) -> Command | None:
         self._interrupt()
@@ -182,14 +194,3 @@ class Supervisor:
             return None  # it has not set off yet
         self.state = State.STOPPED
         return self.drive.halt(motion)
-
-    def _rest(self, elapsed: float, motion: Motion | None) -> Command | None:
-        """Stop or stay stopped. A velocity drive then falls silent, so that teleoperation works."""
-        drive = self.drive
-        if isinstance(drive, VelocityDrive):
-            if self.state is State.ARRIVED and motion and not drive.at_rest:
-                return drive.ease_to_rest(elapsed, motion)
-            if self._zeros_left <= 0:
-                return None
-            self._zeros_left -= elapsed
-        return drive.halt(motion)
