@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from cf_mpc.control.planners import LQR, SOLVERS, CounterfactualMPC, Planner
 from cf_mpc.errors import InputError
+from cf_mpc.navigation.arrival import ArrivalPilot
 from cf_mpc.navigation.cart import STATE_NAMES, CartPilot, PaperPilot
 from cf_mpc.robot.parameters import (
     UNLIMITED,
@@ -166,9 +167,17 @@ class CounterfactualSettings(ControllerSettings):
     thrifty: bool = parameter(
         Flag(), False, "", "Price the inputs by the distance left; implies `terminal`; no limits"
     )
+    effort: float | None = parameter(
+        Real(0.001, 1000),
+        None,
+        "m/s²",
+        "The push that a trip is worth, which sets the arrival time; unset, the paper's controller",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.effort is not None and (conflict := self._conflict_with_effort()):
+            raise InputError("effort", f"cannot be combined with {conflict}")
         if self.thrifty and self.limited:
             raise InputError("thrifty", "must be false when there are limits, which set the pace")
         if self.solver == "arrow_hurwicz" and self.limited:
@@ -177,6 +186,23 @@ class CounterfactualSettings(ControllerSettings):
                 "must be newton when there are limits: arrow_hurwicz can then take seconds, "
                 "during which nothing would stop the robot",
             )
+
+    def _conflict_with_effort(self) -> str | None:
+        conflicts = {
+            f"the drive {self.drive}, whose limits set the pace": self.takes_velocity,
+            "max_speed or max_acceleration: its law keeps no limits": self.limited,
+            "robot_radius: its law sees no obstacles": self.robot_radius is not None,
+            "thrifty, which is another law for the same cart": self.thrifty,
+            "terminal: its plans already end at the goal": self.terminal,
+            f"the solver {self.solver}: its law has a closed form": self.solver != "newton",
+        }
+        return next((reason for reason, applies in conflicts.items() if applies), None)
+
+    def cart_pilot(self) -> CartPilot:
+        """Make the law that `effort` asks for, or else the paper's."""
+        if self.effort is None:
+            return super().cart_pilot()
+        return ArrivalPilot(self.effort, self.period, self.goal_tolerance)
 
     def planner(self, **options: Any) -> Planner:
         """Make the counterfactual planner."""
