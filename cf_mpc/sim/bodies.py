@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 
 from cf_mpc.checks import Array
 from cf_mpc.control.models import cart_state
+from cf_mpc.navigation.geometry import Pose
 from cf_mpc.robot.drives import Command
 from cf_mpc.sim.scenarios import Scenario
 from cf_mpc.sim.settings import SimulatorSettings
 
-_SUBSTEP = 0.025  # s
+SUBSTEP = 0.025  # s
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,11 @@ class Body:
     heading: complex
     twist: complex = 0j
     turn_rate: float = 0.0
+
+    @property
+    def pose(self) -> Pose:
+        """Where it is, and which way it faces."""
+        return Pose(self.position, self.heading)
 
     @property
     def state(self) -> Array:
@@ -39,17 +45,19 @@ def move_cart(scenario: Scenario, body: Body, command: Command, duration: float)
 def move_base(settings: SimulatorSettings, body: Body, command: Command, duration: float) -> Body:
     """Follow a velocity with a first-order lag. The base's own loop overcomes the terrain."""
     aim = complex(command.linear.real) if settings.drive == "differential" else command.linear
+    aim = aim * settings.speed_gain if abs(aim) >= settings.dead_band else 0j
+    turning = command.turn_rate * settings.turn_gain
     position, heading, twist, turn_rate = body.position, body.heading, body.twist, body.turn_rate
-    count = math.ceil(duration / _SUBSTEP)
+    count = math.ceil(duration / SUBSTEP)
     step, lag = duration / count, settings.motor_lag
     closed = -math.expm1(-step / lag) if lag else 1.0
     for _ in range(count):
         # The exact integrals of the lagged velocities, laid along the mean heading.
         travel = aim * step + (twist - aim) * lag * closed
-        turn = command.turn_rate * step + (turn_rate - command.turn_rate) * lag * closed
+        turn = turning * step + (turn_rate - turning) * lag * closed
         half_turn = cmath.rect(1, turn / 2)
         position += travel * heading * half_turn
         heading *= half_turn * half_turn
         twist += (aim - twist) * closed
-        turn_rate += (command.turn_rate - turn_rate) * closed
+        turn_rate += (turning - turn_rate) * closed
     return Body(position, heading / abs(heading), twist, turn_rate)

@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
+from cf_mpc.errors import InputError
 from cf_mpc.robot.parameters import Choice, Flag, Point, Real, Settings, Text, Whole, parameter
+from cf_mpc.sim.ground.named_worlds import NAMED_WORLDS
 from cf_mpc.sim.ground.terrain_files import load_terrain
+from cf_mpc.sim.ground.world_files import load_world
+from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.scenarios import SCENARIOS, START, Scenario
+
+ROBOT_RADIUS = 0.3
 
 
 @dataclass(frozen=True)
@@ -15,7 +23,9 @@ class SimulatorSettings(Settings):
 
     scenario: str = parameter(Choice(SCENARIOS), "default", "", "How the terrain acts on the cart")
     terrain: str = parameter(Text(), "printed", "", "A terrain's name, or a CSV or YAML file")
-    start: tuple[float, float] = parameter(Point(), START, "m", "Where the robot starts, at rest")
+    start: tuple[float, float] = parameter(
+        Point(), START, "m", "Where the robot starts, at rest; a world has its own, a map's is 0, 0"
+    )
     start_yaw: float = parameter(Real(-7, 7), 0.0, "rad", "Which way it faces")
     fast: bool = parameter(Flag(), False, "", "In lockstep, do not keep to the wall clock")
     publish_friction: bool = parameter(
@@ -31,13 +41,67 @@ class SimulatorSettings(Settings):
     motor_lag: float = parameter(
         Real(0, 10), 0.15, "s", "The time constant with which a base follows `cmd_vel`"
     )
-    delay: float = parameter(Real(0, 10), 0.0, "s", "Of odometry, and again of commands")
-    loss: float = parameter(Real(0, 1), 0.0, "", "The share of odometry and of commands lost")
+    delay: float = parameter(Real(0, 10), 0.0, "s", "Of odometry and scans, and again of commands")
+    loss: float = parameter(Real(0, 1), 0.0, "", "The share of odometry, scans and commands lost")
     position_noise: float = parameter(Real(0, 10), 0.0, "m", "Standard deviation on each axis")
     velocity_noise: float = parameter(Real(0, 10), 0.0, "m/s", "Standard deviation on each axis")
     heading_noise: float = parameter(Real(0, 1), 0.0, "rad", "Standard deviation")
     seed: int = parameter(Whole(0, 2**31 - 1), 0, "", "Of the noise and the losses")
+    motor_delay: float = parameter(Real(0, 10), 0.0, "s", "Of commands alone, besides `delay`")
+    speed_gain: float = parameter(Real(0, 10), 1.0, "", "A base's speed over the speed asked")
+    turn_gain: float = parameter(Real(0, 10), 1.0, "", "Its turn rate over the rate asked")
+    dead_band: float = parameter(Real(0, 100), 0.0, "m/s", "A base ignores a speed below this")
+    world: str = parameter(Text(), "", "", "A world's name, or a map's YAML file; empty, none")
+    robot_radius: float = parameter(
+        Real(0.01, 10), ROBOT_RADIUS, "m", "Of the disc whose collisions are counted"
+    )
+    body_size: tuple[float, float] | None = parameter(
+        Point(("length", "width")), None, "m", "Count the collisions of this rectangle instead"
+    )
+    body_frame: str = parameter(Text(), "base_link", "", "The name of the robot's frame")
+    scan_pose: tuple[float, float, float] | None = parameter(
+        Point(("x", "y", "yaw")), None, "m, rad", "The scanner on the body; unset, at its centre"
+    )
+    scan_beams: int = parameter(Whole(2, 100_000), 720, "", "The beams in a scan")
+    scan_field: float = parameter(
+        Real(0.01, 6.3), 1.5 * math.pi, "rad", "The field of view, about straight ahead"
+    )
+    scan_rate: float = parameter(Real(0.1, 40), 10.0, "Hz", "How often the scanner looks")
+    scan_range: float = parameter(Real(0.1, 100), 10.0, "m", "How far it sees")
+    scan_noise: float = parameter(Real(0, 1), 0.01, "m", "Standard deviation of each range")
+    scan_delay: float = parameter(Real(0, 10), 0.0, "s", "Of scans alone, besides `delay`")
+
+    def __post_init__(self) -> None:
+        if self.world and self.start is None:
+            layout = NAMED_WORLDS.get(str(self.world))
+            object.__setattr__(self, "start", layout.start if layout else (0.0, 0.0))
+        super().__post_init__()
+        if self.body_size and min(self.body_size) <= 0:
+            raise InputError("body_size", "its length and width must be above 0")
+        if not self.body_frame.strip("/"):
+            raise InputError("body_frame", "must not be empty")
+        if self.world and self.lockstep:
+            raise InputError("lockstep", "cannot be used in a world, whose scans keep real time")
 
     def load_scenario(self) -> Scenario:
         """Return the scenario on the terrain, which is read if it is a file."""
         return Scenario(self.scenario, load_terrain(self.terrain))
+
+    def load_world(self) -> World | None:
+        """Return the world, if there is one, which is read if it is a file."""
+        if not self.world:
+            return None
+        world, start = load_world(self.world), complex(*self.start)
+        if world.near(start, 0.0).holds(start):
+            where = f"({start.real:g}, {start.imag:g})"
+            raise InputError("start", f"{where} is inside an obstacle of {world.name}")
+        return world
+
+
+def world_defaults(world: str) -> dict[str, Any]:
+    """Return what a rehearsal in a world sets on both nodes, unless the user says otherwise."""
+    if not world:
+        return {}
+    layout = NAMED_WORLDS.get(world)
+    goal = {"goal": layout.goal} if layout else {}
+    return {"drive": "differential", "robot_radius": ROBOT_RADIUS, **goal}

@@ -1,4 +1,4 @@
-"""A robot on a terrain behind an imperfect link, with time passed in."""
+"""A robot on a terrain, and perhaps in a world, behind an imperfect link, with time passed in."""
 
 from __future__ import annotations
 
@@ -9,9 +9,13 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Generic, NamedTuple, TypeVar
 
+from cf_mpc.navigation.scan import Scan
 from cf_mpc.robot.drives import Command
 from cf_mpc.robot.odometry import Reading, within
-from cf_mpc.sim.bodies import Body, move_base, move_cart
+from cf_mpc.sim.bodies import SUBSTEP, Body, move_base, move_cart
+from cf_mpc.sim.contacts import Contacts, Footprint
+from cf_mpc.sim.ground.worlds import World
+from cf_mpc.sim.scanner import Scanner
 from cf_mpc.sim.settings import SimulatorSettings
 
 FRAME = "odom"
@@ -32,14 +36,14 @@ class Measurement(NamedTuple):
 class Link(Generic[_Message]):
     """Delays every message, and loses some."""
 
-    def __init__(self, settings: SimulatorSettings, chance: random.Random) -> None:
-        self._settings, self._chance = settings, chance
+    def __init__(self, delay: float, loss: float, chance: random.Random) -> None:
+        self._delay, self._loss, self._chance = delay, loss, chance
         self._under_way: deque[tuple[float, _Message]] = deque(maxlen=10_000)
 
     def send(self, now: float, message: _Message) -> None:
         """Put a message on its way, or lose it."""
-        if self._chance.random() >= self._settings.loss:
-            self._under_way.append((now + self._settings.delay, message))
+        if self._chance.random() >= self._loss:
+            self._under_way.append((now + self._delay, message))
 
     def deliver(self, now: float) -> Iterator[tuple[float, _Message]]:
         """Yield the messages that have arrived, each with its time of arrival."""
@@ -50,17 +54,29 @@ class Link(Generic[_Message]):
 class Simulator:
     """The cart or a base, with its sensors and its command watchdog.
 
+    Args:
+        settings: The robot and its scene.
+        world: Takes the place of the one that the settings name.
+
     Attributes:
         body: The true state.
+        scanner: None without a world.
+        contacts: The collisions and the least gap; None without a world.
     """
 
-    def __init__(self, settings: SimulatorSettings) -> None:
+    def __init__(self, settings: SimulatorSettings, world: World | None = None) -> None:
         self.settings = settings
         self.scenario = settings.load_scenario()
         self.body = Body(complex(*settings.start), cmath.rect(1, settings.start_yaw))
         self._chance = random.Random(settings.seed)
-        self._commands = Link[Command](settings, self._chance)
-        self._measurements = Link[Measurement](settings, self._chance)
+        delay, loss = settings.delay, settings.loss
+        self._commands = Link[Command](delay + settings.motor_delay, loss, self._chance)
+        self._measurements = Link[Measurement](delay, loss, self._chance)
+        self._scans = Link[Scan](delay + settings.scan_delay, loss, self._chance)
+        self._next_scan = -math.inf
+        self.world = world = world or settings.load_world()
+        self.scanner = Scanner(settings, world) if world else None
+        self.contacts = Contacts(footprint_of(settings), world, self.body.pose) if world else None
         self._command, self._expiry = Command(), -math.inf
         self._time: float | None = None
         # The cart is sent one command a period, so its watchdog has to outlast that.
@@ -75,7 +91,7 @@ class Simulator:
     def advance(self, now: float) -> list[Measurement]:
         """Move on to `now` and measure; return the measurements that reach the controller."""
         if self._time is None or now < self._time:
-            self._time = now
+            self._time = self._next_scan = now
         for arrival, command in self._commands.deliver(now):
             self._run_until(arrival)
             self._command, self._expiry = command, arrival + self._timeout
@@ -83,18 +99,33 @@ class Simulator:
         self._measurements.send(now, self.measure(now))
         return [measurement for _, measurement in self._measurements.deliver(now)]
 
+    def scans(self, now: float) -> list[Scan]:
+        """After `advance`, scan if one is due; return the scans that reach the controller."""
+        if self.scanner and now >= self._next_scan - 1e-9:
+            period = 1 / self.settings.scan_rate
+            on_time = now - self._next_scan < period
+            self._next_scan = (self._next_scan if on_time else now) + period
+            self._scans.send(now, self.scanner.scan(now, self.body.pose))
+        return [scan for _, scan in self._scans.deliver(now)]
+
     def place(self, body: Body) -> None:
         """Put the robot elsewhere, and drop the input that was meant for its old place."""
         self.body, self._expiry = body, -math.inf
+        if self.contacts:
+            self.contacts.place(body.pose)
 
     def move(self, command: Command, duration: float) -> None:
         """Apply a command, past the link and the watchdog."""
         if duration < 1e-9:
             return
-        if self.settings.takes_velocity:
-            self.body = move_base(self.settings, self.body, command, duration)
-        else:
-            self.body = move_cart(self.scenario, self.body, command, duration)
+        count = math.ceil(duration / SUBSTEP * (1 - 1e-9)) if self.contacts else 1
+        for _ in range(count):
+            if self.settings.takes_velocity:
+                self.body = move_base(self.settings, self.body, command, duration / count)
+            else:
+                self.body = move_cart(self.scenario, self.body, command, duration / count)
+            if self.contacts:
+                self.contacts.follow(self.body.pose)
 
     def measure(self, stamp: float) -> Measurement:
         """Return what the sensors make of the true state."""
@@ -104,7 +135,9 @@ class Simulator:
         half_yaw = (cmath.phase(body.heading) + gauss(0, settings.heading_noise)) / 2
         quaternion = (0.0, 0.0, math.sin(half_yaw), math.cos(half_yaw))
         friction = self.scenario.friction(body.state) if settings.publish_friction else math.nan
-        reading = Reading(stamp, FRAME, position, quaternion, twist)
+        reading = Reading(
+            stamp, FRAME, position, quaternion, twist, body.turn_rate, settings.body_frame
+        )
         return Measurement(reading, body.turn_rate, friction)
 
     def _run_until(self, end: float) -> None:
@@ -114,6 +147,13 @@ class Simulator:
         self.move(self._command, expiry - self._time)
         self.move(Command(), end - expiry)
         self._time = end
+
+
+def footprint_of(settings: SimulatorSettings) -> Footprint:
+    """Return the shape whose collisions are counted."""
+    if settings.body_size:
+        return Footprint(size=complex(*settings.body_size))
+    return Footprint(settings.robot_radius)
 
 
 def is_usable(command: Command) -> bool:

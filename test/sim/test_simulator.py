@@ -53,3 +53,14 @@ def test_a_command_that_is_not_finite_is_ignored():
     simulator = commanded(Command(complex(math.nan, 1)))
     simulator.advance(1)
     assert simulator.body.position == 0
+
+
+def test_a_base_has_gains_a_dead_band_and_a_delay_of_its_own():
+    base = {"drive": "holonomic", "motor_lag": 0, "motor_delay": 0.25, "dead_band": 0.2}
+    simulator = commanded(Command(1 + 0j, 2.0), speed_gain=0.6, turn_gain=0.2, **base)
+    assert simulator.advance(0.24)[0].reading.twist == 0
+    (measurement,) = simulator.advance(0.26)
+    assert (measurement.reading.twist, measurement.reading.turn_rate) == pytest.approx((0.6, 0.4))
+    assert measurement.reading.body_frame == "base_link"
+    simulator.receive(0.26, Command(0.19 + 0j))
+    assert simulator.advance(0.6)[0].reading.twist == 0
