@@ -1,19 +1,32 @@
-"""The study on terrains and starts drawn at random, which played no part in choosing `thrifty`."""
+"""The study's table: the named terrains, and terrains and starts drawn at random."""
 
 from __future__ import annotations
 
+import argparse
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from cf_mpc.cli.output import note
-from cf_mpc.cli.study import summary_table
-from cf_mpc.sim.ground.terrains import Terrain
-from cf_mpc.study.hindsight import CONTROLLERS, run_study
+from cf_mpc.cli.output import note, table
+from cf_mpc.robot.settings import CounterfactualSettings
+from cf_mpc.sim.ground.terrains import NAMED, Terrain
+from cf_mpc.sim.senses import Senses
+from cf_mpc.study.hindsight import CONTROLLERS, STARTS, Case, Entrant, run_study
 
-SEED, TERRAINS, STARTS = 1, 20, 3
+SEED, TERRAINS = 2, 60
+NOISE = 0.01  # m/s
+
+_EFFORT = CounterfactualSettings(effort=0.5)
+ENTRANTS = {
+    **CONTROLLERS,
+    **{f"effort {each}": Entrant(CounterfactualSettings(effort=each)) for each in (0.2, 0.5, 1.5)},
+    "0.5, noise, friction 20% low": Entrant(_EFFORT, Senses(NOISE, 0.8)),
+    "0.5, noise, friction 20% high": Entrant(_EFFORT, Senses(NOISE, 1.2)),
+    "0.5, noise, friction estimated": Entrant(_EFFORT, Senses(NOISE, None)),
+}
 
 
 @dataclass(frozen=True)
@@ -29,27 +42,41 @@ class RandomField:
         return min(self.level * math.exp(bumps / 2), 10.0)
 
 
-def main() -> None:
-    """Print the summary of the study, and how often each controller wins."""
-    random, places = np.random.default_rng(SEED), []
-    for index in range(TERRAINS):
+def random_places(seed: int, count: int) -> list[tuple[Terrain, tuple[float, float]]]:
+    """Return random fields, each with a start 0.5 to 5 m from the goal."""
+    random, places = np.random.default_rng(seed), []
+    for index in range(count):
         waves = tuple((*random.normal(0, 2, 2), random.uniform(0, math.tau)) for _ in range(4))
         terrain = Terrain(f"field {index}", RandomField(0.05 * 100 ** random.random(), waves))
-        for _ in range(STARTS):
-            start = cmath.rect(random.uniform(0.5, 5), random.uniform(0, math.tau))
-            places.append((terrain, (start.real, start.imag)))
-    cases = run_study(places, list(CONTROLLERS), lambda done, n: note(f"case {done} of {n}"))
-    print(summary_table(cases))
-    for name in CONTROLLERS:
-        logs = np.log([case.scores[name].vs_better or math.inf for case in cases])
-        # The starts on one terrain are not independent, so the terrain is the unit.
-        means = logs.reshape(TERRAINS, STARTS).mean(axis=1)
-        spread = 2 * means.std(ddof=1) / math.sqrt(TERRAINS)
-        low, high = np.exp([means.mean() - spread, means.mean() + spread])
-        print(
-            f"{name} beats the better LQR in {np.sum(logs < 0)} of {len(cases)}; "
-            f"its mean is {low:.2f} to {high:.2f} within two standard errors"
+        start = cmath.rect(random.uniform(0.5, 5), random.uniform(0, math.tau))
+        places.append((terrain, (start.real, start.imag)))
+    return places
+
+
+def summary(cases: Sequence[Case]) -> str:
+    """Return each entrant's energy over the better LQR's; infinite where there is no ratio."""
+    rows = []
+    for name in ENTRANTS:
+        scores = [case.scores[name] for case in cases]
+        logs = np.log([score.vs_better or math.inf for score in scores])
+        spread = 2 * logs.std(ddof=1) / math.sqrt(len(logs))
+        ratios = np.exp([logs.mean(), logs.mean() - spread, logs.mean() + spread, logs.max()])
+        steps = np.exp(np.log([score.steps for score in scores]).mean())
+        rows.append((name, f"{steps:.1f}", *(f"{r:.3f}" for r in ratios), np.sum(logs < 0)))
+    return table(("controller", "steps", "mean", "-2 s.e.", "+2 s.e.", "worst", "wins"), rows)
+
+
+def main() -> None:
+    """Print the summary of both sets of cases."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=SEED)
+    named = [(terrain, start) for terrain in NAMED.values() for start in STARTS]
+    fresh = random_places(parser.parse_args().seed, TERRAINS)
+    for title, places in (("named", named), ("random", fresh)):
+        cases = run_study(
+            places, ENTRANTS, lambda done, n: note(f"case {done} of {n}"), seek_limit=False
         )
+        print(f"{len(cases)} {title} cases:\n{summary(cases)}\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -9,11 +9,12 @@ from dataclasses import asdict, replace
 from cf_mpc.cli.output import Report, note, table
 from cf_mpc.cli.plots.study import draw_study
 from cf_mpc.cli.trips import TERRAIN_HELP
+from cf_mpc.robot.settings import CounterfactualSettings
 from cf_mpc.sim.ground.terrain_files import load_terrain
 from cf_mpc.sim.ground.terrains import NAMED
 from cf_mpc.sim.settings import SimulatorSettings
 from cf_mpc.study.contest import Transfer, transfers
-from cf_mpc.study.hindsight import STARTS, Case, geometric_mean, run_study
+from cf_mpc.study.hindsight import CONTROLLERS, STARTS, Case, Entrant, geometric_mean, run_study
 
 _RATIOS = {
     "vs_lqr": "3-step LQR",
@@ -31,15 +32,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--start", action="append", nargs=2, metavar=("X", "Y"), help="three by default" + again
     )
     parser.add_argument("--thrifty", action="store_true", help="add the thrifty controller")
+    parser.add_argument(
+        "--effort", metavar="A", help="add the controller that chooses its arrival time; in m/s²"
+    )
 
 
 def run(options: argparse.Namespace) -> Report:
     """Run the study."""
     terrains = [replace(load_terrain(name), name=name) for name in options.terrain or NAMED]
     starts = [SimulatorSettings(start=start).start for start in options.start or STARTS]
+    controllers = dict(CONTROLLERS)
+    if not options.thrifty:
+        del controllers["cf_thrifty"]
+    if options.effort is not None:
+        controllers["cf_effort"] = Entrant(CounterfactualSettings(effort=options.effort))
     cases = run_study(
         [(terrain, start) for terrain in terrains for start in starts],
-        ["cf", "cf_terminal", *(["cf_thrifty"] if options.thrifty else [])],
+        controllers,
         lambda done, count: note(f"case {done} of {count}"),
     )
     contest = transfers(cases)
@@ -50,13 +59,13 @@ def run(options: argparse.Namespace) -> Report:
     ]
     return Report(
         succeeded=all(record["reached"] for record in records),
-        text="\n\n".join([_cases_table(cases), summary_table(cases), _contest_table(contest)]),
+        text="\n\n".join([_cases_table(cases), _summary_table(cases), _contest_table(contest)]),
         data={"cases": records, "transfers": [asdict(transfer) for transfer in contest]},
         draw=lambda figure: draw_study(figure, cases),
     )
 
 
-def summary_table(cases: Sequence[Case]) -> str:
+def _summary_table(cases: Sequence[Case]) -> str:
     """Return each controller's geometric means and worst cases."""
     rows = []
     for name in cases[0].scores:

@@ -71,6 +71,11 @@ class _Start:
         """Solve for one N."""
         return _one(self.trips(*self.axis.gramians(steps - 1, 1, 1), multiplier), 0)
 
+    def first_input(self, trip: _Trips) -> complex:
+        """Return u_1."""
+        (p, v), (glide, kept) = self.axis.push, self.axis.coast(trip.steps - 1)
+        return complex(-(p + glide * v) * trip.pull_p - kept * v * trip.pull_v)
+
 
 def _one(trips: _Trips, index: int) -> _Trips:
     return _Trips(*(column.item(index) for column in trips))
@@ -148,16 +153,17 @@ class ArrivalPilot:
 
     def step(self, offset: complex, velocity: complex, friction: float) -> ArrivalStep:
         """Plan with the local friction held fixed."""
-        axis = Axis(friction, self._period)
-        start = _Start(axis, offset, velocity, INSIDE * self._tolerance)
+        start = _Start(Axis(friction, self._period), offset, velocity, INSIDE * self._tolerance)
         holding = remoteness(offset, velocity) <= self._tolerance
-        if holding:
-            trip = start.trip(max(round(HOLD_TIME / self._period), 3), HOLD_PRICE / self._period)
-        else:
-            trip = self._compromise(start)
-        (p, v), (glide, kept) = axis.push, axis.coast(trip.steps - 1)
-        acceleration = complex(-(p + glide * v) * trip.pull_p - kept * v * trip.pull_v)
-        return ArrivalStep(acceleration, start, trip, self._period, holding)
+        trip = (self._hold(start) if holding else None) or self._compromise(start)
+        return ArrivalStep(start.first_input(trip), start, trip, self._period, holding)
+
+    def _hold(self, start: _Start) -> _Trips | None:
+        """Ease towards the very goal, unless a long period would let the cart slide out."""
+        trip = start.trip(max(round(HOLD_TIME / self._period), 3), HOLD_PRICE / self._period)
+        (p, v), (glide, kept), u = start.axis.push, start.axis.coast(1), start.first_input(trip)
+        after = start.offset + glide * start.velocity + p * u, kept * start.velocity + v * u
+        return trip if remoteness(*after) <= self._tolerance else None
 
     def _compromise(self, start: _Start) -> _Trips:
         """Scan ever more coarsely until time alone costs more than the best trip, and then home in.

@@ -13,6 +13,7 @@ from cf_mpc.navigation.cart import remoteness
 from cf_mpc.navigation.step import Step
 from cf_mpc.robot.settings import ControllerSettings, LqrSettings
 from cf_mpc.sim.scenarios import Scenario
+from cf_mpc.sim.senses import SensedCart, Senses
 
 MAX_STEPS = 1000
 
@@ -44,6 +45,13 @@ class Run:
         return len(self.plans)
 
     @property
+    def overdue(self) -> bool:
+        """Whether to give up: after `MAX_STEPS`, unless a plan said that the trip is that long."""
+        if not self.plans or self.steps % MAX_STEPS:
+            return False
+        return self.steps >= 3 * max(step.specifications().get("steps", 0) for step in self.plans)
+
+    @property
     def inputs(self) -> Array:
         """The inputs applied, one row a step."""
         applied = [(step.acceleration.real, step.acceleration.imag) for step in self.plans]
@@ -69,24 +77,25 @@ def drive_to_goal(
     settings: ControllerSettings,
     scenario: Scenario,
     start: tuple[float, float],
-    max_steps: int = MAX_STEPS,
+    max_steps: int | None = None,
+    senses: Senses | None = None,
 ) -> Run:
     """Drive the cart from rest at `start` until |x| <= `goal_tolerance`."""
-    state = cart_state(complex(*start), 0j)
-    pilot, run = settings.cart_pilot(), Run(settings, [state])
+    cart = SensedCart(scenario, cart_state(complex(*start), 0j), senses or Senses())
+    pilot, run = settings.cart_pilot(), Run(settings, [cart.state])
     while True:
-        offset, velocity = complex(*state[:2]) - run.goal, complex(*state[2:])
+        offset, velocity = complex(*cart.state[:2]) - run.goal, complex(*cart.state[2:])
         if remoteness(offset, velocity) <= settings.goal_tolerance:
             run.reached = True
             return run
-        if run.steps == max_steps:
-            run.failure = f"not there after {max_steps} steps"
+        if run.overdue if max_steps is None else run.steps == max_steps:
+            run.failure = f"not there after {run.steps} steps"
             return run
         try:
-            step = pilot.step(offset, velocity, scenario.friction(state))
+            step = pilot.step(offset, cart.velocity, cart.friction)
         except NotSolvedError as error:
             run.failure = str(error)
             return run
-        state = scenario.advance(state, step.acceleration, settings.period)
-        run.states.append(state)
+        cart.advance(step.acceleration, settings.period)
+        run.states.append(cart.state)
         run.plans.append(step)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import signal
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,19 +15,30 @@ from cf_mpc.robot.settings import CounterfactualSettings, LqrSettings
 from cf_mpc.sim.closed_loop import Run, drive_to_goal
 from cf_mpc.sim.ground.terrains import Terrain
 from cf_mpc.sim.scenarios import Scenario
+from cf_mpc.sim.senses import Senses
 from cf_mpc.study.limit import least_energy_inputs
 
 STARTS = ((1.0, 0.7), (-2.0, 1.0), (3.0, -2.0))
-CONTROLLERS = {
-    "cf": CounterfactualSettings(),
-    "cf_terminal": CounterfactualSettings(terminal=True),
-    "cf_thrifty": CounterfactualSettings(thrifty=True),
-}
 WEIGHTS = tuple((10 ** (np.arange(100, -151, -1) / 25)).tolist())
 """The values of q, from 1e4 down to 1e-6. A narrower range would flatter slow controllers."""
 
 _SWEEP_BEYOND = 1.5  # times the slowest controller's steps, to show the curve past it
+_LONGEST_LIMIT = 300  # steps; the search for the limit takes time as their cube
 _GIVE_UP_AFTER = 15  # weights in a row that are too slow; arrival is not monotonic in q
+
+
+class Entrant(NamedTuple):
+    """An untuned controller, and its sensors. Those of the LQRs never err."""
+
+    settings: CounterfactualSettings
+    senses: Senses = Senses()
+
+
+CONTROLLERS = {
+    "cf": Entrant(CounterfactualSettings()),
+    "cf_terminal": Entrant(CounterfactualSettings(terminal=True)),
+    "cf_thrifty": Entrant(CounterfactualSettings(thrifty=True)),
+}
 
 
 class Trial(NamedTuple):
@@ -49,7 +60,7 @@ class Score:
     Attributes:
         vs_lqr: Against the best 3-step LQR.
         vs_riccati: Against the best infinite-horizon LQR.
-        vs_limit: Against the best found with the whole terrain known.
+        vs_limit: Against the best found with the whole terrain known; None if not sought.
     """
 
     reached: bool
@@ -83,13 +94,15 @@ def geometric_mean(values: Iterable[float | None]) -> float | None:
 
 def run_study(
     places: Sequence[tuple[Terrain, tuple[float, float]]],
-    controllers: Sequence[str],
+    controllers: Mapping[str, Entrant],
     progress: Callable[[int, int], None],
+    *,
+    seek_limit: bool = True,
 ) -> list[Case]:
     """Study each terrain and start, on all cores; `progress` gets (cases done, all cases)."""
     pool = ProcessPoolExecutor(initializer=_leave_interrupts_to_the_parent)
     try:
-        futures = [pool.submit(study_case, *place, controllers) for place in places]
+        futures = [pool.submit(study_case, *place, controllers, seek_limit) for place in places]
         for done, _ in enumerate(as_completed(futures), start=1):
             progress(done, len(futures))
         return [future.result() for future in futures]
@@ -97,10 +110,18 @@ def run_study(
         pool.shutdown(cancel_futures=True)
 
 
-def study_case(terrain: Terrain, start: tuple[float, float], controllers: Sequence[str]) -> Case:
-    """Run the named controllers, both families of LQR, and the search for the limit."""
+def study_case(
+    terrain: Terrain,
+    start: tuple[float, float],
+    controllers: Mapping[str, Entrant],
+    seek_limit: bool,
+) -> Case:
+    """Run the controllers, both families of LQR, and the search for the limit."""
     scenario = Scenario("default", terrain)
-    runs = {name: drive_to_goal(CONTROLLERS[name], scenario, start) for name in controllers}
+    runs = {
+        name: drive_to_goal(settings, scenario, start, senses=senses)
+        for name, (settings, senses) in controllers.items()
+    }
     slowest = max((run.steps for run in runs.values() if run.reached), default=0)
     patience = round(_SWEEP_BEYOND * slowest)
     trials = _sweep(scenario, start, patience, False) + _sweep(scenario, start, patience, True)
@@ -110,8 +131,9 @@ def study_case(terrain: Terrain, start: tuple[float, float], controllers: Sequen
         lqr = riccati = limit = None
         if run.reached and run.energy:
             lqr, riccati = (_against(run, trials, infinite) for infinite in (False, True))
-            arrivals.append(_limit(scenario, run, arrivals))
-            limit = _energy(run.inputs) / _energy(arrivals[-1])
+            if seek_limit and run.steps <= _LONGEST_LIMIT:
+                arrivals.append(_limit(scenario, run, arrivals))
+                limit = _energy(run.inputs) / _energy(arrivals[-1])
         scores[name] = Score(run.reached, run.steps, run.energy, lqr, riccati, limit)
     return Case(terrain, start, {name: scores[name] for name in controllers}, trials)
 

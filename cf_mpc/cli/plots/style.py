@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 AMBER, BLUE, TEAL, RED, PURPLE = "#e69500", "#2673d9", "#1b9e77", "#d62728", "#7b3294"
+LIME = "#b5e61d"
 
 
 def panel_grid(figure: Figure, count: int, columns: int) -> list[Any]:
