@@ -54,16 +54,18 @@ def random_places(seed: int, count: int) -> list[tuple[Terrain, tuple[float, flo
 
 
 def summary(cases: Sequence[Case]) -> str:
-    """Return each entrant's energy over the better LQR's; infinite where there is no ratio."""
+    """Return each entrant's energy over the better LQR's, where one of them is in time."""
     rows = []
     for name in ENTRANTS:
         scores = [case.scores[name] for case in cases]
-        logs = np.log([score.vs_better or math.inf for score in scores])
+        logs = np.log([score.vs_better for score in scores if score.vs_better])
         spread = 2 * logs.std(ddof=1) / math.sqrt(len(logs))
         ratios = np.exp([logs.mean(), logs.mean() - spread, logs.mean() + spread, logs.max()])
         steps = np.exp(np.log([score.steps for score in scores]).mean())
-        rows.append((name, f"{steps:.1f}", *(f"{r:.3f}" for r in ratios), np.sum(logs < 0)))
-    return table(("controller", "steps", "mean", "-2 s.e.", "+2 s.e.", "worst", "wins"), rows)
+        counts = sum(score.reached for score in scores), len(logs), np.sum(logs < 0)
+        rows.append((name, f"{steps:.1f}", *(f"{ratio:.3f}" for ratio in ratios), *counts))
+    means = ("steps", "mean", "-2 s.e.", "+2 s.e.", "worst")
+    return table(("controller", *means, "arrived", "LQR in time", "wins"), rows)
 
 
 def main() -> None:

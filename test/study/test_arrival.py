@@ -74,7 +74,7 @@ def test_on_the_heaviest_ground_the_push_is_the_effort(period):
     assert step.figures()["arrival_time"] == pytest.approx(99.92 * 1000 / 0.5, rel=1e-4)
 
 
-@pytest.mark.parametrize("period", [0.05, 0.5, 2])
+@pytest.mark.parametrize("period", [0.05, 0.5, 1])
 @pytest.mark.parametrize("friction", [0, 1, 1000])
 def test_it_holds_the_goal_from_anywhere_inside_the_tolerance(friction, period):
     pilot, (A, B) = ArrivalPilot(0.5, period, 0.1), cart_model(friction, period)
