@@ -46,6 +46,9 @@ SPELLINGS = {
     "title": ("Gelände: x y friction survey,,\n,,\n" + CSV).encode("cp1252"),
     "blank rows": CSV.replace("\n", "\n\n,,\n"),
     "headings": CSV.replace("x,y,friction", "# X (m), Y (m), FRICTION [1/s]"),
+    "units": CSV.replace("\n", "\nm,m,1/s\n", 1),
+    "units in brackets": CSV.replace("\n", "\n\n[m],(Metres),[s⁻¹]\n", 1),
+    "some units": CSV.replace("\n", "\nm,m,-\n", 1).replace(",", ";"),
     "order": "\n".join(",".join([*row.split(",")[::-1], "note"]) for row in CSV.splitlines()),
     "shuffled": "\n".join(["x,y,friction", *random.Random(0).sample(ROWS, len(ROWS)), ROWS[0]]),
 }
@@ -62,6 +65,13 @@ IMAGES = {
     "grey.pgm": lambda path: Image.fromarray(GREY).save(path),
     "colour.png": lambda path: Image.fromarray(GREY).convert("RGBA").save(path),
     "palette.png": lambda path: Image.fromarray(GREY).convert("P").save(path),
+    "grey.bmp": lambda path: Image.fromarray(GREY).save(path),
+    "colour.bmp": lambda path: Image.fromarray(GREY).convert("RGB").save(path),
+    "grey.gif": lambda path: Image.fromarray(GREY).save(path),
+    "grey.jpg": lambda path: Image.fromarray(GREY).save(path, quality=100),
+    "grey.tga": lambda path: Image.fromarray(GREY).save(path),
+    "floats.tif": lambda path: Image.fromarray(LIGHTNESS.astype("f4")).save(path),
+    "misnamed.pgm": lambda path: Image.fromarray(GREY).save(path, "BMP"),
     "deep.png": lambda path: Image.fromarray(DEEP.astype("<u2")).save(path),
     "deep.pgm": lambda path: path.write_bytes(b"P5\n# note\n25 25\n65535\n" + DEEP.tobytes()),
 }
@@ -84,6 +94,13 @@ def test_a_map_turns_about_its_lower_left_corner(write, tmp_path):
     centres = [(7, 21), (7, 23), (9, 21), (9, 23)]
     assert [friction(*centre) for centre in centres] == pytest.approx([1, 2, 3, 6])
     assert load_terrain(write("b.yaml", text + "negate: 1")).friction(9, 23) == pytest.approx(1)
+
+
+def test_keys_that_map_server_ignores_are_ignored(write, tmp_path):
+    Image.new("L", (2, 2), 51).save(tmp_path / "a.png")
+    others = "map_type: occupancy\norigin_frame: map\nimage_id: 3\nname: yard\nrooms: {a: [1, 2]}"
+    terrain = load_terrain(write("a.yaml", MAP.format("a.png") + others))
+    assert terrain.friction(0, 0) == pytest.approx(3.2)
 
 
 def test_a_map_of_4000_by_4000_loads(write, tmp_path):
@@ -116,6 +133,13 @@ def test_a_huge_map_is_refused_from_its_header(cf_mpc, write, side):
         ("friction,x,y\n#N/A,0,0\n", "row 2: friction: expected a number"),
         ("x,y,friction\n0,0,1,5\n", "row 2: cells"),
         ("x,y,friction\n0,0,1\n0,0,2\n", "row 3: gives another friction than row 2"),
+        (
+            "x,y,friction\ncm,cm,1/s\n0,0,1\n",
+            "row 2: x: expected a number, or the unit m; got 'cm'",
+        ),
+        ("x,y,friction\nm,m,1/min\n0,0,1\n", "row 2: friction: expected a number, or the unit 1/s"),
+        ("x,y,friction\n0,0,1\nm,m,1/s\n", "row 3: x: expected a number"),
+        ("x,y,friction\n,,3\n0,0,1\n", "row 2: x: is missing"),
         ("0,0,1\n", "no header"),
         ("x,y,friction\n", "no rows"),
     ],
@@ -134,6 +158,9 @@ def test_a_bad_csv_is_refused_by_its_row(cf_mpc, write, text, words):
         (MAP.format("a.png").replace("[0, 4]", "[-1, 4]"), "friction_range"),
         (MAP.format("a.png").replace("0.1", "0"), "resolution"),
         (MAP.format("a.png").replace("origin", "orign"), "did you mean origin"),
+        (MAP.format("a.png") + "negat: 1", "negat: unknown key; did you mean negate"),
+        (MAP.format("a.png").replace("_range", "_rang"), "did you mean friction_range"),
+        (MAP.format("a.png").rpartition("fric")[0], "Add the line `friction_range: [0.0, 5.0]`"),
         ("image: a.png", "resolution: is missing"),
     ],
 )
@@ -145,3 +172,18 @@ def test_a_bad_map_is_refused_by_its_key(cf_mpc, write, text, words):
 def test_the_examples_can_be_crossed(cf_mpc, root, name):
     runs = cf_mpc.json("compare", "--terrain", root / "config/terrains" / name)["runs"]
     assert [run["reached"] for run in runs] == [True] * 3
+
+
+RELEASED = {
+    "yard.csv": [1.72, 1.9, 0.1],
+    "spreadsheet.csv": [1.19, 2.785, 1.76],
+    "meadow.yaml": [1.0, 3.9951, 0.4951],
+    "turned.yaml": [3.04771, 3.56613, 1.6],
+}
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_file_of_the_first_release_gives_the_friction_that_it_gave_then(root, name):
+    friction = load_terrain(str(root / "test/released/terrains" / name)).friction
+    found = [friction(*point) for point in ((0.3, -0.2), (1.7, 0.4), (-2.2, 1.1))]
+    assert found == pytest.approx(RELEASED[name], abs=1e-5)

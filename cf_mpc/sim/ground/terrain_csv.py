@@ -25,7 +25,12 @@ COLUMNS = ("x", "y", "friction")
 
 _HEADER_WITHIN = 50  # rows
 _SAME = 1e-9  # m between coordinates that differ only by rounding
-_UNIT = re.compile(r"\s*[(\[]\s*(m|1/s)\s*[)\]]$")
+_METRES = r"m|met(?:er|re)s?"
+_PER_SECOND = (
+    r"(?:1 ?/|/|per) ?s(?:ec(?:ond)?)?|s(?:ec)?(?:\^|\*\*)?[({]?[-\u2212\u207b][1¹][)}]?|hz"
+)
+_UNITS = dict(zip(COLUMNS, (_METRES, _METRES, _PER_SECOND), strict=True))
+_UNIT = re.compile(rf"\s*[(\[]\s*({_METRES}|{_PER_SECOND})\s*[)\]]$")
 
 
 def read_csv(path: Path) -> Grid:
@@ -75,7 +80,9 @@ def _find_header(path: Path, text: str) -> tuple[int, str, list[str]]:
                 if any(headings.count(name) > 1 for name in COLUMNS):
                     raise InputError(f"{path}, row {number}", "names a column twice")
                 return number, delimiter, headings
-    raise InputError(str(path), "has no header row with the columns x, y and friction")
+    raise InputError(
+        str(path), "has no header row with the columns x (m), y (m) and friction (1/s)"
+    )
 
 
 def _numbers(path: Path, text: str) -> Iterator[float]:
@@ -84,6 +91,7 @@ def _numbers(path: Path, text: str) -> Iterator[float]:
     places = [headings.index(name) for name in COLUMNS]
     lines = islice(io.StringIO(text), header, None)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    has_numbers = False
     for cells in reader:
         content = "".join(cells).strip()
         if not content or (cells[0].startswith("#") and not cells[0].endswith(("!", "N/A", "?"))):
@@ -93,13 +101,31 @@ def _numbers(path: Path, text: str) -> Iterator[float]:
             if "".join(cells[len(headings) :]).strip():
                 raise InputError("cells", "more than the header has; quote any decimal commas")
             cells += [""] * (len(headings) - len(cells))
-            x, y, friction = map(_cell, COLUMNS, (cells[place] for place in places))
+            texts = [cells[place] for place in places]
+            if not has_numbers and _are_units(texts):
+                continue
+            x, y, friction = map(_cell, COLUMNS, texts)
+            has_numbers = True
             if not 0 <= friction <= MAX_FRICTION:
                 fault = "is negative" if friction < 0 else f"is above {MAX_FRICTION:g}"
                 raise InputError("friction", f"{friction:g} {fault}")
         except InputError as error:
             raise InputError(f"{path}, row {row}", str(error)) from None
         yield from (row, x, y, friction)
+
+
+def _are_units(texts: list[str]) -> bool:
+    """Whether a row gives units in place of numbers. Units other than ours are refused."""
+    units = [text.strip().strip("()[] ").lower() for text in texts]
+    if any(re.fullmatch(r"\W?\d[-+e.,\d]*", unit) for unit in units):
+        return False
+    for name, unit, text in zip(COLUMNS, units, texts, strict=True):
+        if not re.fullmatch(f"{_UNITS[name]}|-*", unit):
+            ours = "1/s" if name == "friction" else "m"
+            raise InputError(
+                name, f"expected a number, or the unit {ours}; got {checks.shown(text)}"
+            )
+    return any(unit.strip("-") for unit in units)
 
 
 def _cell(name: str, text: str) -> float:

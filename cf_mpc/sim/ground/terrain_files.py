@@ -6,17 +6,12 @@ from pathlib import Path
 
 from cf_mpc import checks
 from cf_mpc.errors import InputError
+from cf_mpc.sim.ground.map_file import SUFFIXES
 from cf_mpc.sim.ground.terrain_csv import read_csv
 from cf_mpc.sim.ground.terrain_map import read_map
 from cf_mpc.sim.ground.terrains import NAMED, Terrain
 
-_READERS = {
-    ".csv": read_csv,
-    ".tsv": read_csv,
-    ".txt": read_csv,
-    ".yaml": read_map,
-    ".yml": read_map,
-}
+_READERS = dict.fromkeys((".csv", ".tsv", ".txt"), read_csv) | dict.fromkeys(SUFFIXES, read_map)
 
 
 def load_terrain(name_or_path: str) -> Terrain:
