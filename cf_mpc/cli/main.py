@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import importlib
 import os
 import re
 import sys
@@ -10,12 +11,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from cf_mpc.cli import compare, navigate, output, solve, study
 from cf_mpc.cli.plots.files import check_target, save
 from cf_mpc.errors import InputError
 
 DONE, NOT_DONE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-_COMMANDS = {"navigate": navigate, "compare": compare, "solve": solve, "study": study}
+_COMMANDS = ("navigate", "compare", "solve", "study")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -30,11 +30,19 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a subcommand, and return its exit code."""
-    options = _parser().parse_args(arguments)
+    try:
+        return _run(_parser().parse_args(arguments))
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _run(options: argparse.Namespace) -> int:
+    from cf_mpc.cli import output
+
     try:
         if options.plot:
             check_target(options.plot)
-        report = _COMMANDS[options.command].run(options)
+        report = options.run(options)
         output.show(report, as_json=options.json)
         if options.plot:
             save(report.draw, options.plot)
@@ -42,8 +50,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         output.note(f"cf-mpc {options.command}: {error}")
         return BAD_INPUT
-    except KeyboardInterrupt:
-        return INTERRUPTED
     except BrokenPipeError:  # as in `| head`; Python would complain again when it flushes
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return NOT_DONE
@@ -53,8 +59,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="cf-mpc", description="Model predictive control that tunes itself.")
     commands = parser.add_subparsers(dest="command", required=True)
-    for name, module in _COMMANDS.items():
+    for name in _COMMANDS:
+        # Imported only now, since Ctrl-C may well come while NumPy loads.
+        module = importlib.import_module(f"cf_mpc.cli.{name}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command.set_defaults(run=module.run)
         module.add_arguments(command)
         command.add_argument("--plot", type=Path, metavar="FILE", help="draw a PNG, PDF or SVG")
         command.add_argument("--json", action="store_true", help="print only JSON")
