@@ -2,21 +2,44 @@
 
 import itertools
 import math
+import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from array import array
 from pathlib import Path
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Odometry
+from rcl_interfaces.msg import Parameter as ParameterMessage
+from rcl_interfaces.srv import GetParameters, ListParameters, SetParametersAtomically
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
+from std_srvs.srv import Trigger
 
 PATIENCE = 90  # s; only a failing test waits this long
 DEEP = QoSProfile(depth=1000)
+LEVELS = {b"\0": "OK", b"\1": "WARN", b"\2": "ERROR", b"\3": "STALE"}
+
+
+def pose_at(x, y, frame="odom", yaw=0.0):
+    pose = PoseStamped()
+    pose.header.frame_id, pose.pose.position.x, pose.pose.position.y = frame, float(x), float(y)
+    pose.pose.orientation.z, pose.pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    return pose
+
+
+def installed(executable):
+    """Where pip or colcon put it."""
+    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+    places = [Path(prefix, "lib/cf_mpc", executable) for prefix in prefixes if prefix]
+    beside = Path(sys.executable).with_name(executable)
+    return next((p for p in (beside, *places) if p.is_file()), shutil.which(executable) or beside)
 
 
 class Process:
@@ -42,6 +65,7 @@ class Probe:
         self.node = rclpy.create_node("probe", context=self.context)
         self._executor = SingleThreadedExecutor(context=self.context)
         self._executor.add_node(self.node)
+        self._others = []
         self._diagnostics = self.listen(DiagnosticArray, "/diagnostics")
 
     def __enter__(self):
@@ -58,7 +82,8 @@ class Probe:
             for process in self._processes:
                 process.popen.kill()
             self._executor.shutdown()
-            self.node.destroy_node()
+            for node in (self.node, *self._others):
+                node.destroy_node()
             self.context.try_shutdown()
 
     def start(self, executable, *arguments, **parameters):
@@ -68,7 +93,7 @@ class Probe:
         return self.run(executable, "--ros-args", *arguments)
 
     def run(self, executable, *arguments):
-        command = [Path(sys.executable).with_name(executable), *arguments]
+        command = [installed(executable), *arguments]
         self._processes.append(Process(command, self._folder / f"{len(self._processes)}.log"))
         return self._processes[-1]
 
@@ -80,6 +105,38 @@ class Probe:
             words = itertools.chain.from_iterable(("-r", f"{a}:={b}") for a, b in rules)
             processes.append(self.start(spec.executable, *words, **spec.parameters))
         return processes
+
+    def other_node(self, name):
+        """Someone else's node. It too runs while the probe waits."""
+        self._others.append(rclpy.create_node(name, context=self.context))
+        self._executor.add_node(self._others[-1])
+        return self._others[-1]
+
+    def call(self, kind, service, **request):
+        client = self.node.create_client(kind, service)
+        self.until(client.service_is_ready)
+        answer = client.call_async(kind.Request(**request))
+        self.until(answer.done)
+        return answer.result()
+
+    def stop(self, service="stop"):
+        return self.call(Trigger, service)
+
+    def set(self, node="cf_mpc_controller", **values):
+        """Set parameters, all or none, and return the result."""
+        wanted = [Parameter(name, value=value).to_parameter_msg() for name, value in values.items()]
+        service = f"{node}/set_parameters_atomically"
+        return self.call(SetParametersAtomically, service, parameters=wanted).result
+
+    def parameters(self, node="cf_mpc_controller"):
+        """All that `ros2 param dump` would write."""
+        names = self.call(ListParameters, f"{node}/list_parameters").result.names
+        values = self.call(GetParameters, f"{node}/get_parameters", names=names).values
+        found = [
+            Parameter.from_parameter_msg(ParameterMessage(name=name, value=value))
+            for name, value in zip(names, values, strict=True)
+        ]
+        return {p.name: p.value.tolist() if isinstance(p.value, array) else p.value for p in found}
 
     def listen(self, kind, topic, qos=DEEP):
         heard = []
@@ -99,17 +156,21 @@ class Probe:
         publisher.publish(message)
 
     def send_goal(self, x, y, frame="odom", topic="goal_pose", listeners=1):
-        goal = PoseStamped()
-        goal.header.frame_id, goal.pose.position.x, goal.pose.position.y = frame, float(x), float(y)
-        self.send(topic, goal, listeners)
+        self.send(topic, pose_at(x, y, frame), listeners)
 
     def status(self, node="/cf_mpc_controller"):
         """The node's latest diagnostics, by key."""
-        for array in reversed(self._diagnostics):
-            if array.status[0].name == node:
-                values = {each.key: each.value for each in array.status[0].values}
-                return {**values, "message": array.status[0].message}
+        for heard in reversed(self._diagnostics):
+            for status in heard.status:
+                if status.name == node:
+                    values = {each.key: each.value for each in status.values}
+                    return {**values, "message": status.message, "level": LEVELS[status.level]}
         return {"message": ""}
+
+    def reports(self, count):
+        """Let time pass by the controller's own pace: it reports twice a second."""
+        wanted = len(self._diagnostics) + count
+        self.until(lambda: len(self._diagnostics) >= wanted)
 
     def until_said(self, words, node="/cf_mpc_controller"):
         self.until(lambda: words in self.status(node)["message"])

@@ -7,7 +7,7 @@ from typing import Any
 
 from cf_mpc import checks
 from cf_mpc.errors import InputError
-from cf_mpc.robot.parameters import Settings
+from cf_mpc.robot.parameters import Flag, Parameter, Settings, Text
 from cf_mpc.robot.settings import ControllerSettings, CounterfactualSettings, LqrSettings
 from cf_mpc.sim.settings import SimulatorSettings
 
@@ -18,7 +18,17 @@ CONTROLLERS: dict[str, type[ControllerSettings]] = {
     "lqr_baseline": LqrSettings,
 }
 SETTINGS: dict[str, type[Settings]] = {SIMULATOR: SimulatorSettings, **CONTROLLERS}
-ALL_PARAMETERS = ("use_sim_time", *{name: 0 for k in SETTINGS.values() for name in k.parameters()})
+DEFINITIONS = {name: each for k in SETTINGS.values() for name, each in k.parameters().items()}
+"""Every setting by name; of a name that both have, the controller's."""
+
+ROLE = {
+    "rehearsal": Parameter(Flag(), False, "", "Set by the launch: command no real base"),
+    "observers": Parameter(Text(), "", "", "Set by the launch: nodes that only watch the commands"),
+    "rival": Parameter(Text(), "", "", "Set by the launch: the namespace of a race's other lane"),
+}
+"""A controller's part in one launch. No file sets it, lest a saved one turn a guard off."""
+
+ALL_PARAMETERS = ("use_sim_time", *DEFINITIONS, *ROLE)
 
 
 def own_parameters(kind: type[Settings], given: Mapping[str, Any]) -> dict[str, Any]:

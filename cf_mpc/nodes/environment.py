@@ -24,10 +24,13 @@ def has_ros() -> bool:
     return importlib.util.find_spec("rclpy") is not None
 
 
-def can_show_rviz() -> bool:
-    """Whether RViz is installed and has a display."""
-    display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
-    return bool(display and shutil.which("rviz2"))
+def why_no_rviz() -> str | None:
+    """Say why RViz cannot be shown, or return None if it can."""
+    if not shutil.which("rviz2"):
+        return "RViz is not installed (rviz2 is not on the PATH)"
+    if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        return "there is no display for RViz (DISPLAY and WAYLAND_DISPLAY are unset)"
+    return None
 
 
 def config_file(name: str) -> Path:

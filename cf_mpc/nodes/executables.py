@@ -6,7 +6,7 @@ import sys
 
 from cf_mpc.errors import InputError
 from cf_mpc.nodes.environment import NO_ROS, has_ros
-from cf_mpc.nodes.process import caught_signals
+from cf_mpc.nodes.process import Launcher, caught_signals
 
 
 def terrain_sim() -> int:
@@ -26,6 +26,7 @@ def lqr_baseline() -> int:
 
 def _run(executable: str) -> int:
     with caught_signals() as caught:
+        launcher = Launcher()
         try:
             if not has_ros():
                 raise InputError("rclpy", NO_ROS)
@@ -33,9 +34,11 @@ def _run(executable: str) -> int:
             from cf_mpc.nodes.launching.plan import NodeSpec
             from cf_mpc.nodes.runtime import Runtime
 
+            if caught:
+                return 0
             with Runtime(sys.argv) as runtime:
                 runtime.start(NodeSpec(executable))
-                while not caught:
+                while not caught and not launcher.is_gone():
                     runtime.spin_once()
         except InputError as error:
             print(f"{executable}: {error}", file=sys.stderr)

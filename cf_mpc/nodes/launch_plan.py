@@ -1,5 +1,6 @@
 """What launch files import. Users copy those files, so these names stay here."""
 
-from cf_mpc.nodes.launching.plan import ARGUMENTS, NodeSpec, nodes_to_start
+from cf_mpc.nodes.launching.arguments import ARGUMENTS
+from cf_mpc.nodes.launching.plan import NodeSpec, nodes_to_start
 
 __all__ = ["ARGUMENTS", "NodeSpec", "nodes_to_start"]

@@ -1,0 +1,17 @@
+# A starting point for a real robot: copy it, edit it, and pass it as params_file.
+# The controller avoids no obstacles. Keep an emergency stop within reach.
+#
+# /** makes the file apply in any namespace, and to both controllers.
+/**:
+  ros__parameters:
+    drive: differential     # or holonomic
+    cmd_vel_stamped: false  # true for the diff_drive_controller of Jazzy and later
+
+    # Raise these only after a trip has ended well, and never past what the base can do.
+    max_speed: 0.5          # m/s
+    max_acceleration: 0.5   # m/s^2
+    max_turn_rate: 1.0      # rad/s
+
+    goal_tolerance: 0.1     # m
+    odom_timeout: 0.5       # s; a few times the interval between odometry messages
+    twist_frame: body       # world, if the driver does not give its twist in the body frame
