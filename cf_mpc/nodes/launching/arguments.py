@@ -86,7 +86,7 @@ def refuse_if_near(name: str) -> None:
     near = (
         checks.nearest(name, ALL_ARGUMENTS, cutoff=0.85)
         or next(told, None)
-        or checks.nearest(name, ALL_ARGUMENTS, cutoff=0.7)
+        or checks.nearest(name, ALL_ARGUMENTS, cutoff=0.75)
     )
     if near:
         raise InputError(name[:100], f"unknown argument; did you mean {near}?")
