@@ -7,15 +7,20 @@ import time
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
-from nav_msgs.msg import OccupancyGrid, Odometry
-from std_msgs.msg import Float64
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Float64, UInt32
 
+from cf_mpc.navigation.geometry import Pose
 from cf_mpc.nodes import messages
+from cf_mpc.nodes.broadcasting import SimulatedFrames
 from cf_mpc.nodes.catalogue import SIMULATOR
 from cf_mpc.nodes.configured import ConfiguredNode
 from cf_mpc.nodes.messages import LATCHED, RELIABLE
+from cf_mpc.nodes.sim_messages import odometry_message, scan_message
+from cf_mpc.nodes.view.grids import terrain_grid, world_grid
 from cf_mpc.robot.drives import Command
-from cf_mpc.robot.odometry import frame_name, heading_of, within
+from cf_mpc.robot.odometry import Reading, frame_name, heading_of, within
 from cf_mpc.robot.parameters import FARTHEST
 from cf_mpc.sim.bodies import Body
 from cf_mpc.sim.ground.terrains import square_around
@@ -40,7 +45,14 @@ class TerrainSimNode(ConfiguredNode[SimulatorSettings]):
         self._friction = None
         if settings.publish_friction or settings.lockstep:
             self._friction = self.create_publisher(Float64, "friction", qos)
-        self._publish_terrain()
+        self._frames = SimulatedFrames(self, settings.body_frame)
+        if world := self.simulator.world:
+            if world.shapes:
+                self._latch("world", world_grid(FRAME, world))
+            self._scans = self.create_publisher(LaserScan, "scan", RELIABLE)
+            self._collisions, self._reported = self._latch("collisions", UInt32()), 0
+        if not (settings.world and settings.takes_velocity):  # a base does not feel the terrain
+            self._publish_terrain()
         self._placed: Body | None = None
         self.create_subscription(PoseWithCovarianceStamped, "initialpose", self._on_pose, RELIABLE)
         kind, topic, qos = messages.command_topic(settings)
@@ -59,8 +71,13 @@ class TerrainSimNode(ConfiguredNode[SimulatorSettings]):
         terrain = self.simulator.scenario.terrain
         extent = terrain.extent or square_around([0j, complex(*self.settings.start)], margin=1.5)
         samples = terrain.sample(extent, _MAP_CELLS, _MAP_CELLS)
-        publisher = self.create_publisher(OccupancyGrid, "terrain", LATCHED)
-        publisher.publish(messages.terrain_message(FRAME, extent, samples))
+        self._latch("terrain", terrain_grid(FRAME, extent, samples))
+        self._latch("terrain_scale", Float64(data=float(samples.max())))
+
+    def _latch(self, topic: str, message: Any) -> Any:
+        publisher = self.create_publisher(type(message), topic, LATCHED)
+        publisher.publish(message)
+        return publisher
 
     def _on_pose(self, message: PoseWithCovarianceStamped) -> None:
         pose, frame = message.pose.pose, frame_name(message.header.frame_id)
@@ -83,20 +100,42 @@ class TerrainSimNode(ConfiguredNode[SimulatorSettings]):
 
     def _advance(self) -> None:
         self._place()
-        for measurement in self.simulator.advance(self._epoch + self.now()):
+        now = self._epoch + self.now()
+        for measurement in self.simulator.advance(now):
             if self._friction is not None:
                 self._friction.publish(Float64(data=measurement.friction))
-            self._odometry.publish(messages.odometry_message(measurement))
+            self._publish_pose(measurement.reading)
+        for scan in self.simulator.scans(now):
+            self._scans.publish(scan_message(scan, self.settings.scan_rate))
+        self._report_collisions()
+
+    def _publish_pose(self, reading: Reading) -> Odometry:
+        message, scanner = odometry_message(reading), self.simulator.scanner
+        self._odometry.publish(message)
+        pose = Pose(reading.position, heading_of(reading.quaternion) or 1 + 0j)
+        links = [(FRAME, reading.body_frame, pose)]
+        if scanner and scanner.frame != reading.body_frame:
+            links.append((reading.body_frame, scanner.frame, scanner.mount))
+        self._frames.send(messages.stamp_of(message), links)
+        return message
+
+    def _report_collisions(self) -> None:
+        contacts = self.simulator.contacts
+        while contacts and self._reported < contacts.collisions:
+            place = contacts.places[self._reported]
+            self._reported += 1
+            self._collisions.publish(UInt32(data=self._reported))
+            where = f"({place.real:.2f}, {place.imag:.2f})"
+            self.get_logger().warning(f"collision {self._reported}, at {where}")
 
     def _announce(self) -> None:
         """Publish a new lockstep state, with its one friction message (NaN if withheld)."""
         measurement = self.simulator.measure(self._step * self.settings.period)
-        self._state = messages.odometry_message(measurement)
         self._answer: Command | None = None
         self._due = -math.inf if self.settings.fast else time.monotonic() + self.settings.period
         assert self._friction is not None
         self._friction.publish(Float64(data=measurement.friction))
-        self._odometry.publish(self._state)
+        self._state = self._publish_pose(measurement.reading)
 
     def _on_answer(self, message: Any) -> None:
         if messages.stamp_of(message) == messages.stamp_of(self._state):

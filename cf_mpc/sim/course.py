@@ -54,6 +54,8 @@ class Course:
     def __init__(
         self, settings: ControllerSettings, scene: SimulatorSettings, world: World | None = None
     ) -> None:
+        if settings.robot_radius and not (world or scene.world):
+            world = World()
         self.supervisor, self.simulator = Supervisor(settings), Simulator(scene, world)
         self.record = Record(bodies=[self.simulator.body])
         self._tick, self._ticks = tick_period(settings), 0

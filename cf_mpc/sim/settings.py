@@ -52,8 +52,11 @@ class SimulatorSettings(Settings):
     turn_gain: float = parameter(Real(0, 10), 1.0, "", "Its turn rate over the rate asked")
     dead_band: float = parameter(Real(0, 100), 0.0, "m/s", "A base ignores a speed below this")
     world: str = parameter(Text(), "", "", "A world's name, or a map's YAML file; empty, none")
-    robot_radius: float = parameter(
-        Real(0.01, 10), ROBOT_RADIUS, "m", "Of the disc whose collisions are counted"
+    robot_radius: float | None = parameter(
+        Real(0.01, 10),
+        None,
+        "m",
+        f"Of the disc that collides, {ROBOT_RADIUS} if unset; set, even open ground is scanned",
     )
     body_size: tuple[float, float] | None = parameter(
         Point(("length", "width")), None, "m", "Count the collisions of this rectangle instead"
@@ -88,9 +91,12 @@ class SimulatorSettings(Settings):
         return Scenario(self.scenario, load_terrain(self.terrain))
 
     def load_world(self) -> World | None:
-        """Return the world, if there is one, which is read if it is a file."""
+        """Return the world, which is read if it is a file.
+
+        With none named, a robot that has a radius gets an empty one, since it needs scans.
+        """
         if not self.world:
-            return None
+            return World() if self.robot_radius else None
         world, start = load_world(self.world), complex(*self.start)
         if world.near(start, 0.0).holds(start):
             where = f"({start.real:g}, {start.imag:g})"

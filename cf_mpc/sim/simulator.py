@@ -16,7 +16,7 @@ from cf_mpc.sim.bodies import SUBSTEP, Body, move_base, move_cart
 from cf_mpc.sim.contacts import Contacts, Footprint
 from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.scanner import Scanner
-from cf_mpc.sim.settings import SimulatorSettings
+from cf_mpc.sim.settings import ROBOT_RADIUS, SimulatorSettings
 
 FRAME = "odom"
 ODOMETRY_PERIOD = 0.02
@@ -153,7 +153,7 @@ def footprint_of(settings: SimulatorSettings) -> Footprint:
     """Return the shape whose collisions are counted."""
     if settings.body_size:
         return Footprint(size=complex(*settings.body_size))
-    return Footprint(settings.robot_radius)
+    return Footprint(settings.robot_radius or ROBOT_RADIUS)
 
 
 def is_usable(command: Command) -> bool:

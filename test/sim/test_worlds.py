@@ -140,6 +140,12 @@ def test_a_built_in_world_is_closed_and_has_a_way_but_not_a_straight_one(name):
     assert cells.holds(np.linspace(*(ends @ [1, 1j]), 1000)).any()
 
 
+def test_a_robot_with_a_radius_scans_open_ground_too():
+    assert Simulator(SimulatorSettings()).scans(0) == []
+    (open_ground,) = Simulator(SimulatorSettings(robot_radius=0.2)).scans(0)
+    assert (open_ground.ranges == math.inf).all()
+
+
 def test_a_start_inside_a_wall_is_refused():
-    with pytest.raises(InputError, match=r"start: \(3, 1\) is inside an obstacle of doors"):
-        Simulator(SimulatorSettings(world="doors", start=(3, 1)))
+    with pytest.raises(InputError, match=r"start: \(1.5, 1\) is inside an obstacle of doors"):
+        Simulator(SimulatorSettings(world="doors", start=(1.5, 1)))

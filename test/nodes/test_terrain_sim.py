@@ -1,0 +1,86 @@
+"""What the simulator publishes in a world."""
+
+import math
+
+import numpy as np
+import pytest
+from PIL import Image
+
+IN_DOORS = {"world": "doors", "drive": "holonomic"}
+
+
+def test_it_scans_shows_its_world_and_counts_collisions(probe, msg):
+    from sensor_msgs.msg import LaserScan
+    from std_msgs.msg import UInt32
+
+    from cf_mpc.nodes.messages import LATCHED
+
+    scans, odometry = probe.listen(LaserScan, "scan"), probe.listen(msg.Odometry, "odom")
+    counts = probe.listen(UInt32, "collisions", LATCHED)
+    maps = probe.listen(msg.OccupancyGrid, "world", LATCHED)
+    process = probe.start("terrain_sim", **IN_DOORS, start=[-2, -1], scan_beams=271, scan_noise=0)
+    probe.until(lambda: scans and odometry and maps and counts)
+    scan, info = scans[0], maps[0].info
+    assert scan.header.frame_id == odometry[0].child_frame_id == "base_link"
+    assert (scan.angle_min, scan.angle_max) == pytest.approx(np.radians([-135, 135]))
+    assert [scan.ranges[45], scan.ranges[135]] == pytest.approx([1.45, 0.45])
+    cells = np.reshape(maps[0].data, (info.height, info.width))
+    corner = np.array([info.origin.position.y, info.origin.position.x])
+    wall, door = ((np.array([[-1, -1.5], [1, -1.5]]) - corner) / info.resolution).astype(int)
+    assert (cells[tuple(wall)], cells[tuple(door)], counts[0].data) == (100, 0, 0)
+
+    forwards = msg.Twist()
+    forwards.linear.x = 1.0
+    probe.send("cmd_vel", forwards)
+    probe.until(lambda: counts[-1].data == 1 and "collision 1, at (-1.85, -1.00)" in process.log)
+
+
+def test_a_huge_map_is_shown_coarser_with_its_thinnest_wall_in_place(ros, tmp_path):
+    from cf_mpc.nodes.view.grids import world_grid
+    from cf_mpc.sim.ground.world_files import load_world
+
+    image = np.full((4, 9000), 254, "u1")
+    image[-1, 8999] = 0
+    Image.fromarray(image).save(tmp_path / "a.pgm")
+    (tmp_path / "a.yaml").write_text("image: a.pgm\nresolution: 0.1\norigin: [3, 4, 1]")
+    grid = world_grid("odom", load_world(str(tmp_path / "a.yaml")))
+    assert (grid.info.width, grid.info.resolution) == (3000, pytest.approx(0.3))
+    assert np.flatnonzero(grid.data).tolist() == [2999]
+    assert grid.info.origin.orientation.z == pytest.approx(math.sin(0.5))
+
+
+@pytest.fixture
+def tf_message(ros):
+    return pytest.importorskip("tf2_msgs.msg", reason="tf2 has no wheels").TFMessage
+
+
+def test_it_broadcasts_its_body_and_its_scanner(probe, tf_message):
+    heard = probe.listen(tf_message, "/tf")
+    mounted = {"scan_pose": [0.2, 0.0, 3.0], "body_frame": "cf/base_link"}
+    process = probe.start("terrain_sim", **IN_DOORS, **mounted)
+    probe.until(lambda: len(heard) > 10)
+    body, scanner = heard[-1].transforms
+    assert (body.header.frame_id, body.child_frame_id) == ("odom", "cf/base_link")
+    assert (scanner.header.frame_id, scanner.child_frame_id) == (
+        "cf/base_link",
+        "cf/base_link_scanner",
+    )
+    assert (body.transform.translation.x, scanner.transform.translation.x) == (-3.5, 0.2)
+    assert scanner.transform.rotation.z == pytest.approx(math.sin(1.5))
+    assert "another node" not in process.log
+
+
+@pytest.mark.parametrize("topic", ["/tf", "/tf_static"])
+def test_it_leaves_a_real_robots_frame_alone(probe, msg, tf_message, topic):
+    from geometry_msgs.msg import TransformStamped
+
+    from cf_mpc.nodes.messages import LATCHED
+
+    real = tf_message(transforms=[TransformStamped(child_frame_id="base_link")])
+    publisher = probe.node.create_publisher(tf_message, topic, LATCHED)
+    probe.node.create_timer(0.05, lambda: publisher.publish(real))
+    heard, odometry = probe.listen(tf_message, "/tf"), probe.listen(msg.Odometry, "odom")
+    process = probe.start("terrain_sim")
+    probe.until(lambda: len(odometry) > 100)
+    assert "another node broadcasts the frame 'base_link'" in process.log
+    assert all(message == real for message in heard)
