@@ -1,7 +1,10 @@
 """Build cf_mpc, under colcon or pip."""
 
+import os
 from glob import glob
+from pathlib import Path
 
+import Cython
 from Cython.Compiler import Errors
 from setuptools import Extension, find_packages, setup
 
@@ -18,16 +21,33 @@ ROS_WHEELS = [
     "std-srvs",
 ]
 
-# Cython 3 would warn at each function that lacks `noexcept`, a word that Humble's cannot parse.
-Errors.LEVEL = 3
+SOLVER = "cf_mpc/control/solver"
+DIRECTIVES = {"language_level": 3, "cdivision": True, "auto_pickle": False}
+if not Cython.__version__.startswith("0."):
+    # This stands in for `noexcept`, a word that the Cython of ROS 2 Humble cannot parse.
+    DIRECTIVES["legacy_implicit_noexcept"] = True
+    Errors.LEVEL = 3  # or it would warn at each function
 
-kernel = Extension(
-    "cf_mpc.control.solver.kernel",
-    sources=["cf_mpc/control/solver/kernel.pyx"],
-    depends=glob("cf_mpc/control/solver/*.pxi"),
+
+def solver_module(source: Path) -> Extension:
+    """Describe one of the solver's modules."""
     # Not -ffast-math: the solver relies on infinity and NaN.
-    extra_compile_args=["-O3", "-fno-math-errno", "-fno-trapping-math"],
-)
+    flags = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fno-wrapv"]
+    if "sanitize" not in os.environ.get("CFLAGS", ""):
+        flags.append("-g0")
+    if source.stem in ("riccati", "doubling"):
+        # Their routines are specialised by being inlined with constant sizes.
+        flags.append("-DCYTHON_INLINE=inline __attribute__((always_inline))")
+    module = Extension(
+        f"cf_mpc.control.solver.{source.stem}",
+        sources=[str(source), *([f"{SOLVER}/dense.c"] if source.stem == "kernel" else [])],
+        depends=glob(f"{SOLVER}/*.pxd") + glob(f"{SOLVER}/*.h"),
+        include_dirs=[SOLVER],
+        extra_compile_args=flags,
+    )
+    module.cython_directives = DIRECTIVES
+    return module
+
 
 setup(
     name="cf_mpc",
@@ -37,7 +57,7 @@ setup(
     python_requires=">=3.10",
     packages=find_packages(include=["cf_mpc", "cf_mpc.*"]),
     package_data={"cf_mpc": ["py.typed"], "cf_mpc.control.solver": ["*.pyi"]},
-    ext_modules=[kernel],
+    ext_modules=[solver_module(source) for source in sorted(Path(SOLVER).glob("*.pyx"))],
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/cf_mpc"]),
         ("share/cf_mpc", ["package.xml"]),
@@ -49,9 +69,17 @@ setup(
     extras_require={
         "ros": [f"ros-jazzy-{name}; {HAS_ROS_WHEELS}" for name in ROS_WHEELS],
         "plot": ["matplotlib>=3.5"],
-        "test": ["pytest", "pytest-xdist", "hypothesis", "cvxpy", "matplotlib>=3.5"],
+        "test": [
+            "pytest",
+            "pytest-xdist",
+            "hypothesis",
+            "cvxpy",
+            "control",
+            "tqdm",
+            "matplotlib>=3.5",
+        ],
         "lint": ["ruff", "mypy", "import-linter", "types-PyYAML"],
-        "bench": ["casadi", "cvxpy", "matplotlib>=3.5"],
+        "bench": ["casadi", "daqp", "piqp", "tqdm", "matplotlib>=3.5"],
     },
     entry_points={
         "console_scripts": [

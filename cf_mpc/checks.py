@@ -15,6 +15,14 @@ from cf_mpc.errors import InputError
 
 Array: TypeAlias = "np.ndarray[Any, np.dtype[np.float64]]"
 
+_MOST_DENSE = 50_000_000
+# What other MPC libraries call our keys, in lower case and without underscores.
+_KNOWN_ELSEWHERE_AS = {
+    **dict.fromkeys(("dumax", "dumin", "deltaumax", "deltaumin", "du", "slewrate"), "u_rate"),
+    **dict.fromkeys(("ymin", "ymax", "constraints"), "limits"),
+    "c": "outputs",
+}
+
 
 def shown(value: object) -> str:
     """Quote a value in a message, at a bounded length."""
@@ -69,26 +77,27 @@ def choice(key: str, value: object, choices: Collection[str]) -> str:
     return value.lower()
 
 
-def array(key: str, value: object, *, missing: float | None = None) -> Array:
-    """Return a new float array of at most two dimensions.
+def array(key: str, value: object, *, missing: float | None = None, axes: int = 2) -> Array:
+    """Return a new float array with at most so many `axes`. A sparse matrix is made dense.
 
     Without `missing` every entry must be finite. With it, None stands for that value and
     infinities are allowed, as in a bound.
     """
     if np.ma.isMaskedArray(value) and np.ma.is_masked(value):
         raise InputError(key, "has masked entries")
+    value = _dense(key, value)
     if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
         result = np.array(value, dtype=float, order="C")
     else:
-        rows = _numbers(key, value, missing, depth=0)
+        rows = _numbers(key, value, missing, axes, depth=0)
         try:
             result = np.array(rows, dtype=float)
         except ValueError:
             raise InputError(key, "its rows differ in length") from None
         except OverflowError:
             raise InputError(key, "expected a number, got one that overflows") from None
-    if result.ndim > 2:
-        raise InputError(key, f"has {result.ndim} dimensions, and at most 2 are allowed")
+    if result.ndim > axes:
+        raise InputError(key, f"has {result.ndim} dimensions, and at most {axes} are allowed")
     if not np.isfinite(result).all():
         if np.isnan(result).any():
             raise InputError(key, "NaN is not allowed")
@@ -113,8 +122,8 @@ def flat(key: str, values: Array, size: int | None = None) -> Array:
 
 def shape_of(values: Array) -> str:
     """Describe a shape in words."""
-    if values.ndim == 2:
-        return "{} x {}".format(*values.shape)
+    if values.ndim >= 2:
+        return " x ".join(map(str, values.shape))
     return f"a list of {values.size}" if values.ndim else "one number"
 
 
@@ -129,18 +138,29 @@ def known_keys(given: Iterable[object], known: Collection[str], prefix: str = ""
     """Refuse the first unknown key, and suggest the near one."""
     for key in given:
         if key not in known:
-            near = nearest(key, known)
+            near = _KNOWN_ELSEWHERE_AS.get(str(key).lower().replace("_", ""))
+            near = near if near in known else nearest(key, known)
             hint = f"did you mean {near}?" if near else f"the keys are {', '.join(known)}"
             raise InputError(f"{prefix}{str(key)[:100]}", f"unknown key; {hint}")
 
 
-def _numbers(key: str, value: object, missing: float | None, depth: int) -> Any:
+def _dense(key: str, value: Any) -> Any:
+    """Know SciPy's sparse matrices by their method, since importing them is slow."""
+    if not hasattr(value, "toarray"):
+        return value
+    if math.prod(value.shape) > _MOST_DENSE:
+        raise InputError(key, f"is too large: {shape_of(value)}")
+    return value.toarray()
+
+
+def _numbers(key: str, value: object, missing: float | None, axes: int, depth: int) -> Any:
+    value = _dense(key, value)
     if hasattr(value, "__array__"):
         value = np.asarray(value).tolist()
     if isinstance(value, list | tuple | range):
-        if depth == 2:
-            raise InputError(key, "has more than 2 dimensions")
+        if depth == axes:
+            raise InputError(key, f"has more than {axes} dimensions")
         if set(map(type, value)) <= {float, int}:  # so that a huge file is refused quickly
             return value
-        return [_numbers(key, item, missing, depth + 1) for item in value]
+        return [_numbers(key, item, missing, axes, depth + 1) for item in value]
     return missing if value is None and missing is not None else number(key, value)

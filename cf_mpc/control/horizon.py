@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cf_mpc import checks
 from cf_mpc.checks import Array
+from cf_mpc.control import quantities
+from cf_mpc.control.limits import Limits, checked_limits
+from cf_mpc.control.quantities import QUANTITIES
 from cf_mpc.errors import InputError
 
 MAX_HORIZON = 100_000
@@ -17,169 +19,133 @@ MAX_SIZE = 50_000_000
 """The limit on horizon (states + inputs)^2, to which the solver's memory is proportional."""
 DEFAULT_BOUND_PRICE = 1000.0
 
-_DEFAULTS = {"scale": 1.0, "min": -math.inf, "max": math.inf}
+CHANGE_KEYS = (*QUANTITIES, "limits", "terminal")
+"""What a call of `plan` may give."""
 
 
 @dataclass(frozen=True)
 class HorizonProblem:
     """All that a solver needs besides the model and the start.
 
-    `scale`, `lower`, `upper` and `names` list the n states and then the m inputs.
+    `names`, `scale`, `lower` and `upper` list the n states and then the m inputs.
     """
 
     n: int
     m: int
     horizon: int
-    reference: Array
-    scale: Array
-    lower: Array
-    upper: Array
+    values: Mapping[str, Array]
+    """Each of `QUANTITIES` that is given or has a default: one row, or one for each step."""
+    outputs: Array | None
+    limits: Limits
     names: tuple[str, ...]
+    output_names: tuple[str, ...]
     bound_price: tuple[float, float]
+    strict: bool
+    """The solver chooses the price of a bend, far above the other costs."""
     shared: bool
     terminal: bool
+    terminal_matrix: Array | None
     quadratic: bool
     """Minimise the sum of squares, as an LQR does, in place of seeking a compromise."""
     max_iterations: int
 
+    @property
+    def reference(self) -> Array:
+        """`x_ref` at each step."""
+        return self.at_each_step("x_ref")
 
-class Options:
-    """A planner's options, checked as far as they can be before the plant is known.
+    @property
+    def scale(self) -> Array:
+        """The size of one unit of each coordinate."""
+        return self._joined("scale")
 
-    Args:
-        per_coordinate: Any of `x_` or `u_` followed by `scale`, `min` or `max`.
-        names: `state_names` and `input_names`.
-    """
+    @property
+    def lower(self) -> Array:
+        """The lower bounds: one row, or one for each step if any differs."""
+        return self._joined("min")
 
-    def __init__(
-        self,
-        *,
-        horizon: object,
-        per_coordinate: Mapping[str, object],
-        max_iterations: object,
-        terminal: object,
-        x_ref: object = None,
-        bound_price: object = None,
-        slack: object = "per_step",
-        names: Mapping[str, object] | None = None,
-        quadratic: bool = False,
-    ) -> None:
-        self.horizon = checks.whole("horizon", horizon, 1, MAX_HORIZON)
-        self._max_iterations = checks.whole("max_iterations", max_iterations, 1, 100_000_000)
-        self._terminal = checks.flag("terminal", terminal)
-        self._shared = checks.choice("slack", slack, ("per_step", "shared")) == "shared"
-        self._quadratic = quadratic
-        self._reference = None if x_ref is None else checks.array("x_ref", x_ref)
-        self._bound_price = _bound_price(bound_price)
-        self._names = {key: _names(key, value) for key, value in (names or {}).items()}
-        self._vectors = {
-            key: _per_coordinate(key, value)
-            for key, value in per_coordinate.items()
-            if value is not None
-        }
-        self._check_order("x")
-        self._check_order("u")
+    @property
+    def upper(self) -> Array:
+        """The upper bounds, as `lower` has the lower ones."""
+        return self._joined("max")
 
-    def sized(self, n: int, m: int) -> HorizonProblem:
-        """Return the problem for a plant of n states and m inputs."""
-        if self.horizon * (n + m) ** 2 > MAX_SIZE:
-            most = MAX_SIZE // (n + m) ** 2
-            raise InputError("horizon", f"the limit is {most} for {n} states and {m} inputs")
+    def at_each_step(self, key: str) -> Array:
+        """Return one of `values` with a row for each step."""
+        return np.broadcast_to(self.values[key], (self.horizon, self.values[key].shape[-1]))
 
-        def joined(kind: str) -> Array:
-            return np.concatenate([self._spread("x", kind, n), self._spread("u", kind, m)])
+    def tables(self) -> dict[str, object]:
+        """Return the arrays in the form and by the names that the kernel reads."""
+        given = {"the outputs": self.outputs, "terminal": self.terminal_matrix}
+        matrices = {key: value for key, value in given.items() if value is not None}
+        return {**self.values, **matrices, "limits": self.limits}
 
-        return HorizonProblem(
-            n=n,
-            m=m,
-            horizon=self.horizon,
-            reference=reference_rows(self._reference, self.horizon, n),
-            scale=joined("scale"),
-            lower=joined("min"),
-            upper=joined("max"),
-            names=self._named("state_names", "x", n) + self._named("input_names", "u", m),
-            bound_price=self._bound_price,
-            shared=self._shared,
-            terminal=self._terminal,
-            quadratic=self._quadratic,
-            max_iterations=self._max_iterations,
+    def changed(self, changes: Mapping[str, object]) -> HorizonProblem:
+        """Return the problem with some of `CHANGE_KEYS` replaced, after checking them."""
+        checks.known_keys(changes, CHANGE_KEYS)
+        values, limits, matrix = dict(self.values), self.limits, self.terminal_matrix
+        for key, value in changes.items():
+            if value is None:
+                continue
+            if key == "limits":
+                limits = self.checked_limits(value)
+            elif key == "terminal":
+                matrix = self._checked_matrix(value)
+            else:
+                values[key] = self._sized(key, quantities.checked(key, value))
+        quantities.check_order(values)
+        terminal = self.terminal or matrix is not None
+        problem = replace(
+            self, values=values, limits=limits, terminal=terminal, terminal_matrix=matrix
         )
+        problem.check_size(len(limits.names))
+        return problem
 
-    def _spread(self, letter: str, kind: str, size: int) -> Array:
-        key = f"{letter}_{kind}"
-        values = self._vectors.get(key)
-        if values is None or values.ndim == 0:
-            return np.full(size, _DEFAULTS[kind] if values is None else values)
-        return checks.flat(key, values, size)
+    def checked_limits(self, given: object) -> Limits:
+        """Return limits for this plant and horizon."""
+        if not isinstance(given, Limits):
+            return checked_limits(given, self.horizon, self.n, self.m)
+        listed = [
+            {
+                "name": name,
+                "x": given.rows[:, k, : self.n],
+                "u": given.rows[:, k, self.n :],
+                "min": given.lower[:, k],
+                "max": given.upper[:, k],
+                "scale": given.scale[k] or None,
+            }
+            for k, name in enumerate(given.names)
+        ]
+        return checked_limits(listed, self.horizon, self.n, self.m)
 
-    def _named(self, key: str, letter: str, size: int) -> tuple[str, ...]:
-        names = self._names.get(key)
-        if names is None:
-            return tuple(f"{letter}[{index}]" for index in range(size))
-        if len(names) != size:
-            raise InputError(key, f"expected {size} names, got {len(names)}")
-        return names
+    def check_size(self, limits: int) -> None:
+        """Refuse a problem that is too large, with so many limits."""
+        check_size(self.horizon, self.n, self.m, len(self.output_names) + limits, self.shared)
 
-    def _check_order(self, letter: str) -> None:
-        lower, upper = self._vectors.get(f"{letter}_min"), self._vectors.get(f"{letter}_max")
-        if (
-            lower is None
-            or upper is None
-            or (lower.ndim == upper.ndim and lower.size != upper.size)
-        ):
-            return  # a wrong length is reported once the plant shows which one is wrong
-        for index, (low, high) in enumerate(np.broadcast(lower, upper)):
-            if low > high:
-                raise InputError(
-                    f"{letter}_min", f"{low:g} is above {letter}_max, {high:g}, at index {index}"
-                )
+    def _joined(self, kind: str) -> Array:
+        keys = f"x_{kind}", f"u_{kind}"
+        if all(self.values[key].ndim == 1 for key in keys):
+            return np.concatenate([self.values[key] for key in keys])
+        return np.hstack([self.at_each_step(key) for key in keys])
 
+    def _sized(self, key: str, values: Array) -> Array:
+        size = {"x": self.n, "u": self.m, "y": len(self.output_names)}[QUANTITIES[key].over]
+        if not size:
+            raise InputError(key, "needs outputs")
+        if key == "x_ref" and values.size == len(self.output_names) not in (self.n, self.horizon):
+            fault = f"expected {self.n} values: it is a state, at which the outputs are as wished"
+            raise InputError(key, fault)
+        return quantities.sized(key, values, self.horizon, size)
 
-def reference_rows(reference: Array | None, horizon: int, n: int) -> Array:
-    """Return the reference at each step, from none, one state, or one state for each step."""
-    if reference is None:
-        return np.zeros((horizon, n))
-    if reference.shape == (horizon, n) or (n == 1 and reference.shape == (horizon,)):
-        return reference.reshape(horizon, n)
-    if reference.size == n and (reference.ndim < 2 or 1 in reference.shape):
-        return np.tile(reference.reshape(n), (horizon, 1))
-    raise InputError(
-        "x_ref", f"expected {n} values or {horizon} x {n}, got {checks.shape_of(reference)}"
-    )
-
-
-def _per_coordinate(key: str, value: object) -> Array:
-    """Check a scale or a bound: one number for all coordinates, or one for each."""
-    kind = key[2:]
-    values = checks.array(key, value, missing=None if kind == "scale" else _DEFAULTS[kind])
-    if kind == "scale" and (values <= 0).any():
-        raise InputError(key, "must be above 0")
-    if kind != "scale" and (values == -_DEFAULTS[kind]).any():
-        raise InputError(key, f"nothing can meet {-_DEFAULTS[kind]}; null means no bound")
-    return checks.flat(key, values) if values.ndim else values
+    def _checked_matrix(self, given: object) -> Array:
+        matrix = checks.array("terminal", given)
+        if matrix.shape != (self.n, self.n):
+            expected = f"a matrix of {self.n} x {self.n}"
+            raise InputError("terminal", f"expected {expected}, got {checks.shape_of(matrix)}")
+        return matrix
 
 
-def _bound_price(given: object) -> tuple[float, float]:
-    prices = dict.fromkeys(("linear", "quadratic"), DEFAULT_BOUND_PRICE)
-    if given is not None:
-        if not isinstance(given, Mapping):
-            raise InputError("bound_price", "expected a mapping with linear and quadratic")
-        checks.known_keys(given, prices, prefix="bound_price.")
-        for key, value in given.items():
-            prices[key] = checks.number(f"bound_price.{key}", value)
-            if not 0 <= prices[key] < math.inf:
-                raise InputError(f"bound_price.{key}", "must be finite and not negative")
-    if not any(prices.values()):
-        raise InputError("bound_price", "linear and quadratic cannot both be 0")
-    return prices["linear"], prices["quadratic"]
-
-
-def _names(key: str, given: object) -> tuple[str, ...] | None:
-    if given is None:
-        return None
-    names = [given] if isinstance(given, str) else given
-    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
-        raise InputError(key, f"expected a list of names, got {checks.shown(given)}")
-    if len(set(names)) != len(names):
-        raise InputError(key, "the names must differ")
-    return tuple(names)
+def check_size(horizon: int, n: int, m: int, rows: int = 0, shared: bool = False) -> None:
+    """Refuse a problem that is too large, with so many outputs and limits."""
+    if horizon * (n + m) ** 2 > MAX_SIZE:
+        most = MAX_SIZE // (n + m) ** 2
+        raise InputError("horizon", f"the limit is {most} for {n} states and {m} inputs")

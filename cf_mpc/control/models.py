@@ -13,19 +13,26 @@ from cf_mpc.errors import InputError
 MAX_DIMENSION = 500
 
 
-def checked_model(A: object, B: object) -> tuple[Array, Array]:
-    """Return A (n x n) and B (n x m) as new float arrays. A flat B is a single input."""
-    a, b = checks.array("A", A), checks.array("B", B)
+def checked_model(A: object, B: object, horizon: int | None = None) -> tuple[Array, Array]:
+    """Return A (n x n) and B (n x m) as new float arrays. A flat B is a single input.
+
+    With a `horizon`, either may instead hold one matrix for each step.
+    """
+    axes = 2 if horizon is None else 3
+    a, b = checks.array("A", A, axes=axes), checks.array("B", B, axes=axes)
+    for key, matrices in (("A", a), ("B", b)):
+        if matrices.ndim == 3 and len(matrices) != horizon:
+            raise InputError(key, f"has {len(matrices)} steps, and the horizon is {horizon}")
     if a.size == 1:
         a = a.reshape(1, 1)
-    if a.ndim != 2 or a.shape[0] != a.shape[1] or not a.size:
+    if a.ndim < 2 or a.shape[-2] != a.shape[-1] or not a.size:
         raise InputError("A", f"expected a square matrix, got {checks.shape_of(a)}")
-    n = len(a)
+    n = a.shape[-1]
     if b.ndim < 2 and (b.size == n or n == 1):
         b = b.reshape(n, b.size // n)
-    if b.ndim != 2 or len(b) != n or not b.size:
+    if b.ndim < 2 or b.shape[-2] != n or not b.size:
         raise InputError("B", f"expected {n} rows, as A has, got {checks.shape_of(b)}")
-    for key, count, what in (("A", n, "states"), ("B", b.shape[1], "inputs")):
+    for key, count, what in (("A", n, "states"), ("B", b.shape[-1], "inputs")):
         if count > MAX_DIMENSION:
             raise InputError(key, f"has {count} {what}, and the limit is {MAX_DIMENSION}")
     return a, b

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 # The kernel's `Outcome` and `Page`, in their order.
 OUTCOMES = (Status.SOLVED, Status.ITERATION_LIMIT, Status.DIVERGED)
 NO_TERMINAL_WEIGHT = len(OUTCOMES)
-SPECIFICATIONS, MULTIPLIERS, BENDS, BOUND_MULTIPLIERS = range(4)
+PAGES = 6
+SPECIFICATIONS, MULTIPLIERS, BENDS, BOUND_MULTIPLIERS, BEND_AMOUNTS, BOUNDS_PASSED = range(PAGES)
 
 
 def no_terminal_weight() -> InputError:
@@ -28,14 +29,17 @@ def no_terminal_weight() -> InputError:
 
 @dataclass(frozen=True)
 class PerRequirement:
-    """One number for each requirement of a plan, in units of `x_scale` and `u_scale`.
+    """One number for each requirement of a plan, in scaled units.
 
     Attributes:
-        states: T x n, for (x - x_ref)^2 <= s.
-        inputs: T x m, for u^2 <= s.
+        states: T x n, for (x - x_ref)^2 <= s; zero if there are outputs.
+        inputs: T x m, for (u - u_ref)^2 <= s.
         x_min: T x n, for x_min - x <= s; zero where there is no bound. `x_max` likewise.
         u_min: T x m, for the hard bounds, whose specifications are zero. `u_max` likewise.
         terminal: One for each independent block, in the order of their first states.
+        outputs: T x p, for (C (x - x_ref))^2 <= s.
+        limits_min: T x q, as `x_min` for each limit. `limits_max` likewise.
+        u_rate: T x m, for the hard rate limits, whose specifications are zero.
     """
 
     states: Array
@@ -45,11 +49,15 @@ class PerRequirement:
     u_min: Array
     u_max: Array
     terminal: Array
+    outputs: Array
+    limits_min: Array
+    limits_max: Array
+    u_rate: Array
 
 
 @dataclass(frozen=True)
 class Bend:
-    """A state bound that the plan passes at `step` (from 1), by `amount` in the state's units."""
+    """A state bound or limit that the plan passes at `step` (from 1), by `amount` in its units."""
 
     name: str
     step: int
@@ -66,12 +74,13 @@ class Plan:
     """What a planner returns. Check `status` before you apply it.
 
     Attributes:
-        inputs: T x m, within the hard bounds whatever the status.
+        inputs: T x m, within the hard bounds and rates whatever the status.
         states: T x n, for t = 1..T.
         cost: The cost of the specifications, h(s).
         status: How the solver ended.
         iterations: The most that any independent block took.
-        problem: The options that it was made for.
+        limit_names: The name of each limit.
+        problem: The planner's options, without what the call replaced.
     """
 
     __slots__ = (
@@ -80,13 +89,16 @@ class Plan:
         "cost",
         "inputs",
         "iterations",
+        "limit_names",
         "problem",
         "states",
         "status",
     )
 
-    def __init__(self, problem: HorizonProblem, answer: Answer) -> None:
-        self.problem = problem
+    def __init__(
+        self, problem: HorizonProblem, answer: Answer, limit_names: tuple[str, ...]
+    ) -> None:
+        self.problem, self.limit_names = problem, limit_names
         self.inputs, self.states, self._ledger, self._terminal, self.cost, end, count = answer
         if end == NO_TERMINAL_WEIGHT:
             raise no_terminal_weight()
@@ -107,28 +119,47 @@ class Plan:
         return self._per_requirement(MULTIPLIERS, BOUND_MULTIPLIERS)
 
     @property
+    def limit_bends(self) -> Array:
+        """T x q: by how much each limit is passed, in its own units; negative below its `min`."""
+        ledger = self._ledger[:, :, self._limit_columns]
+        return np.where(ledger[BENDS] != 0, ledger[BEND_AMOUNTS], 0.0)
+
+    @property
     def bent(self) -> list[Bend]:
-        """The state bounds that the plan passes, by step."""
-        problem, bends = self.problem, self._ledger[BENDS]
+        """The state bounds and limits that the plan passes, by step."""
+        ledger = self._ledger
+        names = self.problem.names + self.problem.output_names + self.limit_names
         return [
             Bend(
-                name=problem.names[i],
+                name=names[i],
                 step=int(t) + 1,
-                amount=float(abs(bends[t, i]) * problem.scale[i]),
-                bound=float((problem.upper if bends[t, i] > 0 else problem.lower)[i]),
+                amount=float(abs(ledger[BEND_AMOUNTS, t, i])),
+                bound=float(ledger[BOUNDS_PASSED, t, i]),
             )
-            for t, i in zip(*np.nonzero(bends), strict=True)
+            for t, i in zip(*np.nonzero(ledger[BENDS]), strict=True)
         ]
 
+    @property
+    def _limit_columns(self) -> slice:
+        """The ledger has a column for each state, input, output, limit and, if any, rate."""
+        first = len(self.problem.names) + len(self.problem.output_names)
+        return slice(first, first + len(self.limit_names))
+
     def _per_requirement(self, page: int, bounds_page: int) -> PerRequirement:
-        n, values, signed = self.problem.n, self._ledger[page], self._ledger[bounds_page]
+        n, m, limits = self.problem.n, self.problem.m, self._limit_columns
+        values, signed = self._ledger[page], self._ledger[bounds_page]
         lower, upper = np.where(signed < 0, -signed, 0.0), np.where(signed > 0, signed, 0.0)
+        rates = np.abs(signed[:, limits.stop :])
         return PerRequirement(
             states=values[:, :n],
-            inputs=values[:, n:],
+            inputs=values[:, n : n + m],
             x_min=lower[:, :n],
             x_max=upper[:, :n],
-            u_min=lower[:, n:],
-            u_max=upper[:, n:],
+            u_min=lower[:, n : n + m],
+            u_max=upper[:, n : n + m],
             terminal=np.zeros(0) if self._terminal is None else self._terminal[page],
+            outputs=values[:, n + m : limits.start],
+            limits_min=lower[:, limits],
+            limits_max=upper[:, limits],
+            u_rate=rates if rates.size else np.zeros((len(values), m)),
         )

@@ -8,7 +8,6 @@ from scipy.linalg import block_diag, solve_discrete_are
 
 from cf_mpc import LQR, CounterfactualMPC, Status
 from cf_mpc.control.models import cart_model
-from cf_mpc.control.solver import terminal_weight
 
 CART = cart_model(0.4, 0.5)
 START = np.array([1.0, -0.7, 0.3, 0.2])
@@ -159,10 +158,12 @@ def test_states_without_inputs_and_inputs_without_effect():
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_terminal_weight_is_scipys_riccati_solution(seed):
-    A, B, _, _ = random_problem(seed)
+    A, B, x0, _ = random_problem(seed)
     n, m = B.shape
-    expected = solve_discrete_are(A, B, np.eye(n), np.eye(m)) - np.eye(n)
-    assert terminal_weight(np.hstack([A, B])) == pytest.approx(expected, rel=1e-7, abs=1e-9)
+    weight = solve_discrete_are(A, B, np.eye(n), np.eye(m)) - np.eye(n)
+    plan = CounterfactualMPC(1, terminal=True).plan(A, B, x0)
+    expected = plan.states[0] @ weight @ plan.states[0]
+    assert plan.specifications.terminal == pytest.approx([expected], rel=1e-7)
 
 
 def test_the_receding_lqr_minimises_the_weighted_squares():

@@ -1,11 +1,11 @@
-"""The compiled horizon solver. `kernel.pyx` includes the `.pxi` files, one for each concept."""
+"""The compiled horizon solver: one module for each concept, with its interface in a `.pxd` file."""
 
 try:
-    from cf_mpc.control.solver.kernel import Kernel, block_labels, terminal_weight
+    from cf_mpc.control.solver.kernel import Kernel, Recollection
 except ModuleNotFoundError as error:
     raise ImportError(
         f"cf_mpc's solver is not compiled in {__path__[0]}. Python prefers a checkout in the "
         "current folder to an installed copy: change folder, or run `pip install -e .`"
     ) from error
 
-__all__ = ["Kernel", "block_labels", "terminal_weight"]
+__all__ = ["Kernel", "Recollection"]

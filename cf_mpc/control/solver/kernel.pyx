@@ -1,161 +1,188 @@
-# cython: language_level=3, cdivision=True, boundscheck=False, wraparound=False
-# cython: legacy_implicit_noexcept=True, auto_pickle=False
-"""The compiled horizon solver: the way in from Python.
+"""The compiled horizon solver: the way in from Python."""
 
-Arrays cross by the buffer protocol and not NumPy's C API, so one build runs on NumPy 1 and 2.
-`legacy_implicit_noexcept` stands in for `noexcept`, which the Cython of ROS 2 Humble lacks.
-"""
-
-from cpython.buffer cimport PyBUF_RECORDS_RO, PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport INFINITY, copysign, fabs, isfinite, sqrt
-from libc.stdint cimport uint64_t
-from libc.string cimport memcpy, strcmp
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.string cimport memcmp, memcpy
 
 import numpy as np
 
-cdef extern from "Python.h" nogil:
-    # malloc and free, as tracemalloc sees them.
-    void* PyMem_RawMalloc(size_t size)
-    void PyMem_RawFree(void* memory)
+from cf_mpc.control.solver.block cimport (
+    INTERRUPTED, NO_TERMINAL_WEIGHT, OUT_OF_MEMORY, SOLVED, Outcome,
+)
+from cf_mpc.control.solver.blocks cimport solve_blocks
+from cf_mpc.control.solver.dense cimport Dense, dense_routines
+from cf_mpc.control.solver.reading cimport (
+    Copies, allocate, complete, read_argument, read_plant, release,
+)
+from cf_mpc.control.solver.splitting cimport split
+from cf_mpc.control.solver.task cimport KEPT_PAGES, PAGES, Answer, Memory, Task, row_of
 
-include "algebra.pxi"
-include "block.pxi"
-include "dynamics.pxi"
-include "riccati.pxi"
-include "cost.pxi"
-include "sides.pxi"
-include "shared.pxi"
-include "iteration.pxi"
-include "terminal.pxi"
-include "plant.pxi"
-
-cdef object ndarray = np.ndarray
 cdef object empty = np.empty
+cdef const Dense* routines = dense_routines(0)
 
 
-cdef bint read(object array, double* target, int rows, int columns) except -1:
-    """Copy a finite float64 matrix (a vector if `columns` is 0); return False for all else."""
-    cdef Py_buffer view
-    cdef int i, j, width = columns if columns else 1
-    cdef Py_ssize_t stride
-    cdef bint good
-    if type(array) is not ndarray:
-        return False
-    try:
-        PyObject_GetBuffer(array, &view, PyBUF_RECORDS_RO)
-    except (ValueError, BufferError):  # a dtype with no buffer, such as dates
-        return False
-    good = (
-        strcmp(view.format, b"d") == 0
-        and view.ndim == (2 if columns else 1)
-        and view.shape[0] == rows
-        and (not columns or view.shape[1] == columns)
-    )
-    if good:
-        stride = view.strides[1] if columns else 0
-        for i in range(rows):
-            for j in range(width):
-                memcpy(target, <char*> view.buf + i * view.strides[0] + j * stride, 8)
-                good = good and isfinite(target[0])
-                target += 1
-    PyBuffer_Release(&view)
-    return good
+def instruction_sets():
+    """Return the names of the instruction sets that this processor has, the fastest first."""
+    names = []
+    while dense_routines(len(names)):
+        names.append(dense_routines(len(names)).name.decode())
+    return names
+
+
+def use_instruction_set(name):
+    """Make all later plans with this one. Tests and benchmarks compare them."""
+    global routines
+    routines = dense_routines(instruction_sets().index(name))
 
 
 cdef double* data(object array) except NULL:
     """The memory of a contiguous float64 array that this module made and still holds."""
     cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
     cdef double* start = <double*> view.buf
     PyBuffer_Release(&view)
     return start
+
+
+cdef int raise_pending() except -1:
+    return -1
+
+
+cdef inline bint note(double** kept, const double* values, int count):
+    """Keep the values and move on; return whether they were there already."""
+    cdef bint same = count == 0 or memcmp(kept[0], values, 8 * count) == 0
+    if not same:
+        memcpy(kept[0], values, 8 * count)
+    kept[0] += count
+    return same
+
+
+cdef class Recollection:
+    """What a loop keeps: its last plan, and a terminal weight with all that it was made from."""
+
+    cdef object plan, weight, sizes
+    cdef bint has_plan, has_weight
+
+    def __reduce__(self):
+        return Recollection, (), (self.plan, self.weight, self.sizes, self.has_plan, self.has_weight)
+
+    def __setstate__(self, state):
+        plan, weight, self.sizes, self.has_plan, self.has_weight = state
+        if plan is not None:
+            self.plan, self.weight = np.array(plan), np.array(weight)
+
+    cdef int open(self, Task* task, Memory* memory) except -1:
+        """Point `memory` here. What is kept counts as spoilt until `close`."""
+        cdef int n = task.n, m = task.m, last = task.horizon - 1
+        cdef double* key
+        sizes = (task.horizon, n, m, task.p, task.q, task.rated, task.bounded)
+        if sizes != self.sizes:
+            self.plan = np.zeros((KEPT_PAGES, task.horizon, task.columns))
+            self.weight = np.zeros(2 * n * n + n * m + n + m + task.p)
+            self.sizes, self.has_plan, self.has_weight = sizes, False, False
+        memory.plan, memory.has_plan = data(self.plan), self.has_plan
+        if task.terminal and not task.weight.at:
+            memory.weight = data(self.weight)
+            key = memory.weight + n * n
+            memory.has_weight = self.has_weight
+            memory.has_weight &= note(&key, row_of(task.A, last), n * n)
+            memory.has_weight &= note(&key, row_of(task.B, last), n * m)
+            memory.has_weight &= note(&key, task.x_scale.at, n)
+            memory.has_weight &= note(&key, task.u_scale.at, m)
+            if task.y_scale.at:
+                memory.has_weight &= note(&key, task.y_scale.at, task.p)
+            elif task.p and key[0] != 0.0:
+                memory.has_weight, key[0] = False, 0.0
+        self.has_plan = self.has_weight = False
+        return 0
+
+    cdef void close(self, Memory* memory, Outcome outcome):
+        self.has_plan = outcome == SOLVED
+        self.has_weight = memory.weight != NULL and outcome < NO_TERMINAL_WEIGHT
 
 
 cdef class Kernel:
     """The solver for one set of options and one size of plant. It keeps nothing between calls."""
 
     cdef Task task
-    cdef object arrays, inputs_shape, states_shape, ledger_shape
+    cdef Copies options
+    cdef object inputs_shape, states_shape, ledger_shape
 
     def __cinit__(self, problem):
         cdef Task* task = &self.task
         task.n, task.m, task.horizon = problem.n, problem.m, problem.horizon
         task.max_iterations = problem.max_iterations
         task.shared, task.terminal = problem.shared, problem.terminal
-        task.quadratic = problem.quadratic
+        task.quadratic, task.strict = problem.quadratic, problem.strict
         task.linear_price, task.quadratic_price = problem.bound_price
+        task.by_outputs = problem.outputs is not None
+        task.p = len(problem.outputs) if task.by_outputs else 0
+        for key, value in problem.tables().items():
+            if not read_argument(task, &self.options, key, value):
+                raise ValueError(f"{key} was not checked")
+        if not complete(task):
+            raise ValueError("the bounds were not checked")
         self.inputs_shape = (task.horizon, task.m)
         self.states_shape = (task.horizon, task.n)
-        self.ledger_shape = (4, task.horizon, task.n + task.m)
-        table = np.array([problem.scale, problem.lower, problem.upper], float, order="C")
-        table = table.reshape(3, task.n + task.m)
-        reference = np.array(problem.reference, float, order="C").reshape(self.states_shape)
-        self.arrays = table, reference
-        task.scale = data(table)
-        task.lower = task.scale + task.n + task.m
-        task.upper = task.lower + task.n + task.m
-        task.reference = data(reference)
-        task.bounded = np.isfinite(table[1:]).any()
+        self.ledger_shape = (PAGES, task.horizon, task.columns)
 
-    def solve(self, A, B, x0, reference):
+    def __dealloc__(self):
+        release(&self.options)
+
+    def solve(self, A, B, x0, x_ref, dict changes, Recollection kept):
         """Return (inputs, states, ledger, terminal, cost, outcome, iterations).
 
-        Return None unless the arguments are finite float64 arrays of this kernel's shapes: the
-        caller then converts them or says what is wrong. `reference` may be None.
+        Return None unless the arguments are float64 arrays of this kernel's shapes, with values
+        that are allowed: the caller then converts them or says what is wrong. `x_ref`, each of
+        the `changes` and `kept` may be None. The limits among the changes must be a `Limits`.
         """
         cdef Task task = self.task
-        cdef Answer answer
-        cdef Arena arena
-        cdef Outcome outcome
-        cdef int n = task.n, m = task.m
-        cdef int* label
-        cdef double* given = NULL
-        arena.count, arena.exhausted = 0, False
+        cdef Copies copies
+        copies.count = 0
         try:
-            task.A = doubles(&arena, n * n)
-            task.B = doubles(&arena, n * m)
-            task.x0 = doubles(&arena, n)
-            label = <int*> take(&arena, n + m, sizeof(int))
-            if reference is not None:
-                task.reference = given = doubles(&arena, task.horizon * n)
-            if arena.exhausted:
-                raise MemoryError()
-            if not (read(A, task.A, n, n) and read(B, task.B, n, m) and read(x0, task.x0, n, 0)):
+            if not read_plant(&task, &copies, A, B, x0):
                 return None
-            if given and not read(reference, given, task.horizon, n):
+            if x_ref is not None and not read_argument(&task, &copies, "x_ref", x_ref):
                 return None
-            answer.blocks = label_blocks(task.A, task.B, n, m, label)
-            inputs = empty(self.inputs_shape)
-            states = empty(self.states_shape)
-            ledger = empty(self.ledger_shape)
-            answer.inputs, answer.states, answer.ledger = data(inputs), data(states), data(ledger)
-            terminal, answer.terminal = None, NULL
-            if task.terminal:
-                terminal = empty((2, answer.blocks))
-                answer.terminal = data(terminal)
-            with nogil:
-                outcome = solve_task(&task, &answer, label, &arena)
+            if changes:
+                for key, value in changes.items():
+                    if value is not None and not read_argument(&task, &copies, key, value):
+                        return None
+                if not complete(&task):
+                    return None
+            return self.run(&task, &copies, kept)
         finally:
-            release(&arena)
+            release(&copies)
+
+    cdef object run(self, Task* task, Copies* copies, Recollection kept):
+        cdef Answer answer
+        cdef Memory memory = Memory(NULL, False, NULL, False)
+        cdef Outcome outcome
+        task.dense = routines
+        task.label = <int*> allocate(copies, (task.columns + task.n) * sizeof(int))
+        task.group = task.label + task.columns
+        if task.rated:
+            task.reach = <double*> allocate(copies, 3 * sizeof(double) * task.horizon * task.m)
+        answer.groups = split(task)
+        inputs = empty(self.inputs_shape)
+        states = empty(self.states_shape)
+        if task.columns == self.task.columns:
+            ledger = empty(self.ledger_shape)
+        else:
+            ledger = empty((PAGES, task.horizon, task.columns))
+        answer.inputs, answer.states, answer.ledger = data(inputs), data(states), data(ledger)
+        terminal, answer.terminal = None, NULL
+        if task.terminal:
+            terminal = empty((2, answer.groups))
+            answer.terminal = data(terminal)
+        if kept is not None:
+            kept.open(task, &memory)
+            held = kept.plan, kept.weight  # another thread could replace them
+        with nogil:
+            outcome = solve_blocks(task, &answer, &memory)
+        if outcome == INTERRUPTED:
+            raise_pending()
         if outcome == OUT_OF_MEMORY:
             raise MemoryError()
+        if kept is not None:
+            kept.close(&memory, outcome)
         return inputs, states, ledger, terminal, answer.cost, <int> outcome, answer.iterations
-
-
-def block_labels(const double[:, ::1] A, const double[:, ::1] B):
-    """Label each state, then each input, with the first coordinate of its independent block."""
-    cdef int n = B.shape[0], m = B.shape[1]
-    if A.shape[0] != n or A.shape[1] != n or n == 0 or m == 0:
-        raise ValueError("A must be n x n and B n x m")
-    cdef int[::1] labels = np.empty(n + m, np.intc)
-    label_blocks(&A[0, 0], &B[0, 0], n, m, &labels[0])
-    return np.asarray(labels)
-
-
-def terminal_weight(const double[:, ::1] F):
-    """Return P - I for F = [A B], or None if the Riccati equation has no stabilising solution."""
-    cdef int n = F.shape[0], m = F.shape[1] - F.shape[0]
-    if n == 0 or m < 0:
-        raise ValueError("F must be n x (n + m)")
-    weight, scratch = empty((n, n)), empty(7 * n * n)
-    return weight if find_terminal_weight(data(weight), &F[0, 0], data(scratch), n, m) else None

@@ -1,37 +1,34 @@
-# The bounds' part of a primal-dual interior-point step.
-#
-# Linearising a side's equation and its complementarity, slack price = aim (and for a bound that
-# may bend, bend spare = aim and linear + 2 quadratic bend = price + spare), leaves
-#
-#     d_price = stiffness (sign step[at] + pull)
-#
-# so a side only adds to one entry of the Hessian's diagonal, and the Riccati recursion stands.
+"""The bounds' part of a primal-dual interior-point step.
 
-cdef struct Standing:
-    double gap        # the sum of the complementarity products
-    double bend_cost
-    double residual   # the most by which a side misses its equation
+Linearising a side's equation and its complementarity, slack price = aim (and for a bound that
+may bend, bend spare = aim and linear + 2 quadratic bend = price + spare), leaves
 
+    d_price = stiffness (sign step[at] + pull)
 
-cdef inline double excess(Block* b, Side* s) nogil:
-    """By how much z passes this side."""
-    return s.sign * b.z[s.at] - (b.z[s.radius] if s.kind == SHARED else s.limit)
+so a side only adds to one entry of the Hessian's diagonal, and the Riccati recursion stands.
+"""
+
+from libc.math cimport INFINITY, fabs, sqrt
+
+from cf_mpc.control.solver.algebra cimport copy, fill, larger
+from cf_mpc.control.solver.block cimport BENT, HARD, HELD, SHARED, SOFT, may_bend
+from cf_mpc.control.solver.constants cimport FAR
 
 
-cdef double worst_excess(Block* b) nogil:
-    cdef int k
-    cdef double worst = -INFINITY
-    for k in range(b.side_count):
-        worst = larger(excess(b, b.sides + k), worst)
-    return worst
-
-
-cdef inline double bend_cost(Block* b, double bend) nogil:
-    return bend * (b.linear_price + b.quadratic_price * bend)
+cdef void list_sides(Block* b) nogil:
+    cdef int t, i, j
+    cdef Kind kind
+    b.side_count = 0
+    for t in range(b.horizon if b.bounded else 0):
+        for i in range(b.width):
+            j, kind = t * b.width + i, SOFT if may_bend(b, i) else HARD
+            if b.upper[j] < FAR:
+                add_side(b, kind, j, 1.0, b.upper[j])
+            if b.lower[j] > -FAR:
+                add_side(b, kind, j, -1.0, -b.lower[j])
 
 
 cdef Standing start_sides(Block* b, double gap, double least_slack) nogil:
-    """Set every complementarity product to `gap`. Only a hard side may miss its equation."""
     cdef int k
     cdef double margin = gap / (b.linear_price + sqrt(2.0 * b.quadratic_price * gap))
     cdef Side* s
@@ -53,11 +50,6 @@ cdef Standing start_sides(Block* b, double gap, double least_slack) nogil:
 
 
 cdef void stiffen(Block* b, double least_give) nogil:
-    """Set `hessian` to the cost's curvature plus each side's stiffness.
-
-    No side is stiffer than 1 / `least_give`. That is a proximal term: it keeps an active bound
-    from drowning the cost in rounding error, and does not move the solution.
-    """
     cdef int k
     cdef Side* s
     copy(b.hessian, b.curvature, b.total)
@@ -82,10 +74,6 @@ cdef inline double bend_pressure(Block* b, Side* s) nogil:
 
 
 cdef void aim_sides(Block* b, double gap, double correction) nogil:
-    """Set `gradient` for a step towards complementarity `gap`.
-
-    `correction` weighs the second-order term of the last step found (Mehrotra's corrector).
-    """
     cdef int k
     cdef Side* s
     cdef double force
@@ -109,7 +97,6 @@ cdef inline double room(double longest, double value, double change) nogil:
 
 
 cdef double follow_step(Block* b) nogil:
-    """Find each side's share of the step; return the longest length that keeps all positive."""
     cdef int k
     cdef Side* s
     cdef double moved, longest = 2.0
@@ -127,7 +114,6 @@ cdef double follow_step(Block* b) nogil:
 
 
 cdef double gap_along(Block* b, double length) nogil:
-    """The sum of the complementarity products after a step of this length."""
     cdef int k
     cdef Side* s
     cdef double gap = 0.0
@@ -141,7 +127,6 @@ cdef double gap_along(Block* b, double length) nogil:
 
 
 cdef Standing advance_sides(Block* b, double length) nogil:
-    """Move the sides along the step, after z has moved."""
     cdef int k
     cdef Side* s
     cdef Standing now
@@ -160,9 +145,13 @@ cdef Standing advance_sides(Block* b, double length) nogil:
     return now
 
 
-cdef inline Side* add_side(Block* b, Kind kind, int at, double sign, double limit) nogil:
-    cdef Side* s = b.sides + b.side_count
-    b.side_count += 1
-    s.kind, s.at, s.sign, s.limit = kind, at, sign, limit
-    s.price = s.d_price = s.d_slack = 0.0
-    return s
+cdef void grip_by_sides(Block* b, double curvature) nogil:
+    cdef int k
+    cdef Side* s
+    for k in range(b.side_count):
+        s = b.sides + k
+        if s.kind == SHARED:
+            continue
+        b.multiplier[s.at] += s.sign * s.price
+        if s.price > curvature * s.slack:
+            b.grip[s.at] = <int> s.sign * (BENT if curvature * s.bend > s.spare else HELD)

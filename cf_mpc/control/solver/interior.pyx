@@ -1,0 +1,106 @@
+"""Mehrotra's interior-point method, which needs no guess of the active bounds."""
+
+from libc.math cimport isfinite
+
+from cf_mpc.control.solver.algebra cimport larger, smaller
+from cf_mpc.control.solver.block cimport DIVERGED, ITERATION_LIMIT, SOFT, SOLVED, may_iterate
+from cf_mpc.control.solver.constants cimport BOUND_TOLERANCE
+from cf_mpc.control.solver.cost cimport advance, cost_along, extent, model_cost, reset_duals
+from cf_mpc.control.solver.holding cimport let_go, worst_excess
+from cf_mpc.control.solver.riccati cimport factor, substitute
+from cf_mpc.control.solver.shared cimport add_shared_sides, factor_radii, place_radii, step_radii
+from cf_mpc.control.solver.sides cimport (
+    Standing, advance_sides, aim_sides, bend_cost, excess, follow_step, gap_along, grip_by_sides,
+    list_sides, start_sides, stiffen,
+)
+from cf_mpc.control.solver.starts cimport start_from_saturated_lqr
+from cf_mpc.control.solver.stopping cimport cost_of_size, finished, has_settled
+
+cdef int PATIENCE = 25             # iterations before the corrector is doubted
+cdef double STALLED = 0.02         # a step length that calls for a start inside the bounds
+cdef double LEAST_GAP = 1e-30      # over the cost; keeps the slacks from underflow
+cdef double MOST_STIFFNESS = 1e11  # of a side, over the cost's curvature
+
+
+cdef double find_step(Block* b, double gap, double correction) nogil:
+    """Solve the factored system for the given aim; return the longest feasible step length."""
+    aim_sides(b, gap, correction)
+    substitute(b, b.gradient, b.step, True)
+    if b.shared:
+        step_radii(b)
+    return follow_step(b)
+
+
+cdef Standing centre(Block* b, double least_slack) nogil:
+    """Start at z, with a complementarity on the order of its cost."""
+    cdef int k
+    cdef double bend = 0.0
+    if b.shared:
+        place_radii(b)
+    for k in range(b.side_count):
+        if b.sides[k].kind == SOFT:
+            bend = larger(excess(b, b.sides + k), bend)
+    reset_duals(b)
+    return start_sides(
+        b, larger(cost_along(b, 0.0) + bend_cost(b, bend), cost_of_size(b)), least_slack
+    )
+
+
+cdef double predict_and_correct(Block* b, Standing now, double cost, bint doubted) nogil:
+    """Find Mehrotra's step, and return the length to take it at."""
+    cdef double length = smaller(find_step(b, 0.0, 0.0), 1.0)
+    cdef double share = smaller(gap_along(b, length) / now.gap, 1.0)
+    cdef double centring = share * share * share
+    cdef double mean_gap = now.gap / b.pairs, least_gap = LEAST_GAP * cost / b.pairs
+    length = find_step(b, larger(centring * mean_gap, least_gap), 1.0)
+    # The corrector can cycle. A plain step towards a smaller gap breaks the cycle.
+    if doubted and now.residual <= 1e-3 * b.size and gap_along(b, smaller(length, 1.0)) > now.gap:
+        centring = smaller(centring, 0.5)
+        length = find_step(b, larger(centring * mean_gap, least_gap), 0.0)
+    return smaller(length * (1.0 - smaller(larger(centring, 1e-6), 0.01)), 1.0)
+
+
+cdef Outcome iterate(Block* b) nogil:
+    cdef int settled_for = 0, first = b.iterations
+    cdef double length, decrement, moved
+    cdef bint within, settled, restarted = False
+    cdef Standing now = centre(b, 0.2 * b.size)
+    cdef double cost = now.gap / b.pairs
+    while may_iterate(b):
+        model_cost(b)
+        stiffen(b, b.size * b.size / (MOST_STIFFNESS * cost))
+        factor(b, b.hessian)
+        if b.shared:
+            factor_radii(b)
+        length = predict_and_correct(b, now, cost, b.iterations - first > PATIENCE)
+        decrement = advance(b, length)
+        now = advance_sides(b, length)
+        cost = cost_along(b, 0.0) + now.bend_cost
+        moved = extent(b, b.step)
+        if not isfinite(cost + now.gap):
+            return DIVERGED
+        within = now.residual <= BOUND_TOLERANCE * b.size
+        settled = within and has_settled(b, now.gap + decrement, cost)
+        if finished(b, settled, moved, &settled_for):
+            return SOLVED
+        cost = larger(cost, 1e-12 * cost_of_size(b))
+        if length < STALLED and not within and not restarted:
+            # The bounds force a far dearer plan than the start allowed for, as when they cannot
+            # hold an unstable plant. From inside the bounds the way is downhill.
+            restarted = True
+            start_from_saturated_lqr(b)
+            now = centre(b, 1e-6 * b.size)
+            cost = now.gap / b.pairs
+    return ITERATION_LIMIT
+
+
+cdef Outcome solve_within_bounds(Block* b) nogil:
+    b.size = larger(b.size, worst_excess(b))
+    list_sides(b)
+    if b.shared:
+        add_shared_sides(b)
+    cdef Outcome outcome = iterate(b)
+    if b.bounded:
+        let_go(b)
+        grip_by_sides(b, larger(cost_along(b, 0.0), cost_of_size(b)) / (b.size * b.size))
+    return outcome
