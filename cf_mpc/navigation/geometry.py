@@ -2,7 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+import math
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from cf_mpc.checks import Array
+
+Points: TypeAlias = "np.ndarray[Any, np.dtype[np.complex128]]"
+NO_POINTS: Points = np.zeros(0, complex)
 
 
 class Pose(NamedTuple):
@@ -34,3 +42,36 @@ class Pose(NamedTuple):
 def shortened(vector: complex, length: float) -> complex:
     """Return the vector, cut down to at most `length`."""
     return vector * (length / abs(vector)) if abs(vector) > length else vector
+
+
+def direction(vector: complex, otherwise: complex = 1 + 0j) -> complex:
+    """Return the vector at length 1."""
+    return vector / abs(vector) if abs(vector) > 1e-9 else otherwise
+
+
+def wrapped(angle: float) -> float:
+    """Return the same angle within half a turn of zero."""
+    return math.remainder(angle, math.tau)
+
+
+def arc_lengths(line: Points) -> Array:
+    """Return how far along a polyline each of its points lies."""
+    lengths = np.zeros(len(line))
+    np.cumsum(np.abs(line[1:] - line[:-1]), out=lengths[1:])
+    return lengths
+
+
+def resampled(line: Points, spacing: float, reach: float) -> tuple[Points, Points]:
+    """Return evenly spaced points along the first `reach` of a polyline, and the rest of it."""
+    lengths = arc_lengths(line)
+    end = min(lengths[-1], reach)
+    places = np.linspace(0, end, max(round(end / spacing), 1) + 1)
+    return np.interp(places, lengths, line), line[lengths > end]
+
+
+def nearest_along(line: Points, point: complex) -> tuple[Array, Array]:
+    """Return each segment's distance from a point, and the share of it where that is least."""
+    starts, spans = line[:-1], line[1:] - line[:-1]
+    shares = ((point - starts) * spans.conjugate()).real / (np.abs(spans) ** 2 + 1e-300)
+    shares = np.clip(shares, 0.0, 1.0)
+    return np.abs(starts + shares * spans - point), shares

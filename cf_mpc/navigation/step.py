@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 
+from cf_mpc.navigation.geometry import NO_POINTS, Points
+
 
 class Step(ABC):
     """What a pilot returns.
@@ -25,6 +27,22 @@ class Step(ABC):
     def bent(self) -> list[str]:
         """Return the requirements that had to give, in words."""
         return []
+
+    def way(self) -> Points:
+        """Return the route that the plan follows, in the odometry frame."""
+        return NO_POINTS
+
+    def pinch(self) -> tuple[complex, float] | None:
+        """Return where the plan gives up most clearance, and how much."""
+        return None
+
+    def blockage(self) -> str | None:
+        """Say why the route ends short of the goal, if it does."""
+        return None
+
+    def waits_for(self) -> str | None:
+        """Return the blockage, once the robot stands before it."""
+        return None
 
     def figures(self) -> dict[str, float]:
         """Return what else only this kind of plan can tell, by its key in the diagnostics."""

@@ -1,0 +1,81 @@
+"""The obstacles that the robot believes in: the latest scan, and what is now out of view."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from cf_mpc.checks import Array
+from cf_mpc.navigation.geometry import NO_POINTS, Points
+from cf_mpc.navigation.scan import Sweep
+
+MEMORY = 25.0  # m from the robot
+MOST_POINTS = 8000
+
+_MISSES = 3  # scans that must see through a point, since a dark surface returns only some beams
+
+
+class Surroundings:
+    """Points in the odometry frame, at most one to a small cell.
+
+    A new view of a surface replaces the old one. Adding them up would thicken every wall by the
+    noise and the odometry's drift, and close the narrow gaps.
+    """
+
+    def __init__(self, radius: float) -> None:
+        self._cell = max(radius / 8, 0.025)
+        self._tree: Any = None
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop everything, as when the odometry frame has jumped."""
+        self._keep(NO_POINTS, np.zeros(0, int))
+
+    def take(self, sweep: Sweep, position: complex) -> None:
+        """Add a scan, and drop what it sees anew, sees through, or has left far behind."""
+        beyond = sweep.beyond(self.points)
+        blur = self._cell + 2 * sweep.noise
+        misses = self._misses + (beyond > blur)
+        keep = ~(np.abs(beyond) <= blur) & (misses < _MISSES)
+        keys, members, counts = np.unique(
+            self._keys(sweep.returns, position), return_inverse=True, return_counts=True
+        )
+        offsets = sweep.returns - position
+        sums = np.bincount(members, offsets.real) + 1j * np.bincount(members, offsets.imag)
+        keep &= ~np.isin(self._keys(self.points, position), keys)
+        points: Any = np.concatenate([position + sums / counts, self.points[keep]])
+        misses = np.concatenate([np.zeros(len(keys), int), misses[keep]])
+        distances, reach = np.abs(points - position), MEMORY
+        if len(points) > MOST_POINTS:
+            reach = min(reach, np.partition(distances, MOST_POINTS)[MOST_POINTS])
+        self._keep(points[distances < reach], misses[distances < reach])
+
+    def near(self, position: complex, reach: float) -> Points:
+        """Return the points within reach of a position."""
+        return self.points[np.abs(self.points - position) <= reach]
+
+    def nearest(self, places: Points, reach: float) -> tuple[Array, Points]:
+        """Return each place's distance from the nearest point, at most `reach`, and that point.
+
+        Where there is none within reach, the point is NaN.
+        """
+        if self._tree is None:
+            pairs = self.points.view(float).reshape(-1, 2)
+            self._tree = KDTree(pairs, leafsize=16, balanced_tree=False, compact_nodes=False)
+        pairs = np.ascontiguousarray(places).view(float).reshape(-1, 2)
+        distances, indices = self._tree.query(pairs, distance_upper_bound=reach)
+        return np.minimum(distances, reach), self._with_none[indices]
+
+    def _keep(self, points: Points, misses: Any) -> None:
+        self.points, self._misses = points, misses
+        self._with_none = np.append(points, complex(np.nan, np.nan))
+        self._tree = None
+
+    def _keys(self, points: Points, position: complex) -> Any:
+        """Number the cells from the robot's own, so that UTM coordinates do not overflow."""
+        cell = self._cell
+        columns = np.floor(points.real / cell) - position.real // cell
+        rows = np.floor(points.imag / cell) - position.imag // cell
+        return (columns * 2**20 + rows).astype(np.int64)
