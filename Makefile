@@ -6,7 +6,8 @@ VENV ?= $(if $(ROS_DISTRO),.venv-$(ROS_DISTRO),.venv)
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 HAS_ROS := $(BIN)/python -c "import rclpy" 2>/dev/null
-SOURCES := setup.py $(wildcard cf_mpc/control/solver/*.pyx cf_mpc/control/solver/*.pxi)
+SOLVER := cf_mpc/control/solver
+SOURCES := setup.py $(wildcard $(addprefix $(SOLVER)/,*.pyx *.pxd *.h dense.c))
 # Reference problems that the benchmark adds where they are at hand.
 PLANS ?= $(wildcard ../shared/reference/plans.json)
 
@@ -35,7 +36,7 @@ bench: $(VENV)/has-bench
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.speed --plot speed.png $(PLANS:%=--plans %) $(ARGS)
 
 clean:
-	rm -rf $(VENV) build cf_mpc.egg-info cf_mpc/control/solver/kernel.c cf_mpc/control/solver/*.so
+	rm -rf $(VENV) build cf_mpc.egg-info $(SOLVER)/*.so $(patsubst %.pyx,%.c,$(wildcard $(SOLVER)/*.pyx))
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)

@@ -59,7 +59,7 @@ class FrictionSource:
     """Chooses among the topic, the estimate and the constant, as `friction_source` says."""
 
     def __init__(self, settings: ControllerSettings) -> None:
-        self._settings = settings
+        self.settings = settings
         self.estimator = FrictionEstimator(settings.friction)
         self._measured, self._arrival = 0.0, -math.inf
         self.dropped = 0
@@ -74,9 +74,9 @@ class FrictionSource:
 
     def choose(self, now: float) -> None:
         """Set `value` and `source` for this moment."""
-        wanted = self._settings.friction_source
+        wanted = self.settings.friction_source
         if wanted == "constant":
-            self.value, self.source = self._settings.friction, wanted
+            self.value, self.source = self.settings.friction, wanted
         elif wanted == "topic" or (wanted == "auto" and self._fresh(now)):
             self.value, self.source = self._measured, "topic"
         else:
@@ -84,9 +84,9 @@ class FrictionSource:
 
     def trouble(self, now: float) -> str | None:
         """Say why there is no friction to plan with, or return None if there is."""
-        if self._settings.friction_source == "topic" and not self._fresh(now):
+        if self.settings.friction_source == "topic" and not self._fresh(now):
             return "friction_source is topic, but the friction topic is silent or invalid"
         return None
 
     def _fresh(self, now: float) -> bool:
-        return 0 <= now - self._arrival <= self._settings.friction_timeout
+        return 0 <= now - self._arrival <= self.settings.friction_timeout

@@ -6,7 +6,11 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
+from cf_mpc.robot.frames import Frames, NoTransformError
+from cf_mpc.robot.odometry import OdometryMonitor
 from cf_mpc.robot.trip import Trip
+
+_SUSPICIOUS_AGES = (1.0, 30.0)  # s; stamps that are older still are by a clock that is off
 
 
 class Until(Enum):
@@ -19,10 +23,11 @@ class Until(Enum):
 
 
 class Objection(NamedTuple):
-    """A reason not to move."""
+    """A reason not to move. It is no `fault` if the user asked, or a person is in the way."""
 
     reason: str
     until: Until
+    fault: bool = True
 
 
 class Check(Protocol):
@@ -42,3 +47,35 @@ class Needs:
         """Object for as long as the input is missing."""
         trouble = self._trouble(now)
         return Objection(trouble, Until.BACK) if trouble else None
+
+
+class Placed:
+    """The goal's frame must be known in the odometry's, and is looked up anew at every tick."""
+
+    def __init__(self, frames: Frames, odometry: OdometryMonitor) -> None:
+        self._frames, self._odometry = frames, odometry
+
+    def objection(self, now: float, trip: Trip) -> Objection | None:
+        """Object for as long as the transform is missing or stale."""
+        assert self._odometry.motion is not None
+        try:
+            trip.destination.place(self._frames, self._odometry.motion)
+        except NoTransformError as error:
+            return Objection(str(error), Until.BACK)
+        return None
+
+
+class MovesAsTold:
+    """The motion must be the one commanded. `disagreement` says how it is not, if it is not."""
+
+    def __init__(
+        self, disagreement: Callable[[float], str | None], odometry: OdometryMonitor
+    ) -> None:
+        self._disagreement, self._odometry = disagreement, odometry
+
+    def objection(self, now: float, trip: Trip) -> Objection | None:
+        """Object until somebody has looked into it."""
+        trouble, age = self._disagreement(now), self._odometry.age
+        if trouble and _SUSPICIOUS_AGES[0] < age < _SUSPICIOUS_AGES[1]:
+            trouble += f"; by its stamps, odometry has a delay of {age:.1f} s"
+        return Objection(trouble, Until.NEW_GOAL) if trouble else None

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from cf_mpc.navigation.geometry import Pose
 from cf_mpc.robot.parameters import FARTHEST
 from cf_mpc.robot.settings import ControllerSettings
+from cf_mpc.robot.timeline import Timeline
 
 _SLOW = 0.05  # m/s
 _FASTEST = 1e6  # m/s; a larger speed is a driver's garbage
@@ -59,39 +61,64 @@ class OdometryMonitor:
 
     Attributes:
         motion: The latest valid reading.
+        time: When it was true, on our clock.
+        age: How old its stamp was when it came, which may be a delay or a clock that is off.
         dropped: How many readings were invalid.
         fault: What was wrong with the latest reading, if anything.
         jump: How the latest valid reading broke with the one before, if it did.
     """
 
     def __init__(self, settings: ControllerSettings) -> None:
-        self._settings = settings
-        self._arrival = -math.inf
+        self.settings = settings
+        self._arrival, self._fresh = -math.inf, False
         self._last: Reading | None = None
         self.motion: Motion | None = None
+        self.timeline = Timeline()
+        self.time = self.age = 0.0
         self.dropped = 0
         self.fault: str | None = None
         self.jump: str | None = None
 
-    def receive(self, now: float, reading: Reading) -> Motion | None:
-        """Return the reading as a motion, or None if it is dropped."""
+    def receive(
+        self, now: float, reading: Reading, axle: Pose | None = None, age: float = 0.0
+    ) -> Motion | None:
+        """Return the motion of `axle`, a pose on the reading's body, or None if it is dropped."""
         heading = heading_of(reading.quaternion)
-        self.fault = _fault(reading, heading, self._last)
-        self._last = reading
-        if self.fault or heading is None:
-            self.dropped += 1
+        fault, self._last = _fault(reading, heading, self._last), reading
+        if fault or heading is None:
+            self.drop(fault or "")
             return None
-        velocity = reading.twist * (heading if self._settings.twist_frame == "body" else 1)
+        x, y, z, w = reading.quaternion
+        pose = Pose(reading.position, heading, mirrored=x * x + y * y > z * z + w * w)
+        in_body = self.settings.twist_frame == "body"
+        velocity = pose.turn(reading.twist) if in_body else reading.twist
+        if axle:
+            # A sensor off the axle swings sideways as the robot turns.
+            turn_rate = -reading.turn_rate if in_body and pose.mirrored else reading.turn_rate
+            if abs(turn_rate) <= _FASTEST:
+                velocity += 1j * turn_rate * pose.turn(axle.position)
+            pose = pose.carry(axle)
         frame = frame_name(reading.frame)
-        motion = Motion(reading.stamp, frame, reading.position, heading, velocity)
+        motion = Motion(reading.stamp, frame, pose.position, pose.heading, velocity)
         self.jump = self._jump(now, self.motion, motion) if self.motion else None
-        self.motion, self._arrival = motion, now
+        if self.jump:
+            self.timeline.forget()
+        self.time = self.timeline.add(now, reading.stamp, Pose(pose.position, pose.heading))
+        self.motion, self.fault, self.age, self._arrival, self._fresh = motion, None, age, now, True
         return motion
+
+    def drop(self, fault: str) -> None:
+        """Count a reading that cannot be used."""
+        self.fault, self.dropped = fault, self.dropped + 1
+
+    def expire(self) -> None:
+        """Drive on no reading so far, since the clock has gone back."""
+        self._fresh = False
 
     def trouble(self, now: float) -> str | None:
         """Say why there is no motion to drive on, or return None if there is."""
-        timeout = self._settings.odom_timeout
-        if 0 <= now - self._arrival <= timeout:
+        timeout = self.settings.odom_timeout
+        if self._fresh and now - self._arrival <= timeout:
             return None
         if self.fault:
             return f"invalid odometry: {self.fault}"
@@ -102,10 +129,10 @@ class OdometryMonitor:
             return f"the odometry frame changed from '{before.frame}' to '{after.frame}'"
         # Messages can arrive in a burst, so stamps count too, but only as far as is plausible.
         waited = max(now - self._arrival, 0.0)
-        elapsed = max(waited, min(after.stamp - before.stamp, waited + self._settings.odom_timeout))
+        elapsed = max(waited, min(after.stamp - before.stamp, waited + self.settings.odom_timeout))
         possible = max(abs(before.velocity), abs(after.velocity)) * elapsed
         moved = abs(after.position - before.position)
-        if moved > possible + self._settings.max_position_jump:
+        if moved > possible + self.settings.max_position_jump:
             return f"the position jumped by {moved:.2f} m (a reset or a relocalisation?)"
         return None
 

@@ -159,7 +159,7 @@ class Settings:
         "",
         "What the robot takes: `cmd_accel`, or `cmd_vel` with or without sideways motion",
     )
-    period: float = parameter(Real(0.01, 5), 0.5, "s", "The length of one step of a plan")
+    period: float = parameter(Real(0.01, 5), 0.5, "s", "The length of one step of a plan", 0.1)
     lockstep: bool = parameter(
         Flag(), False, "", "The simulator waits for each command; set it on both nodes"
     )

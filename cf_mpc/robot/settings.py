@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 from cf_mpc.control.planners import LQR, SOLVERS, CounterfactualMPC, Planner
 from cf_mpc.errors import InputError
 from cf_mpc.navigation.arrival import ArrivalPilot
 from cf_mpc.navigation.cart import STATE_NAMES, CartPilot, PaperPilot
+from cf_mpc.navigation.limits import Limits
 from cf_mpc.robot.parameters import (
     UNLIMITED,
     Choice,
@@ -22,6 +25,10 @@ from cf_mpc.robot.parameters import (
 )
 
 MAX_FRICTION = 1000.0
+LONGEST_STEP = 0.1  # s for which a base can be steered blind
+LOOK_AHEAD = 1.0  # s that a base's plan covers at least, if _MOST_STEPS allow
+
+_MOST_STEPS = 60
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class ControllerSettings(Settings):
         "How nearly to face the goal's way; unset, that is ignored",
         changeable=True,
     )
-    horizon: int = parameter(Whole(1, 300), 3, "", "The steps in each plan")
+    horizon: int = parameter(Whole(1, 300), 3, "", "The steps in each plan", 15)
     max_speed: float = parameter(
         Real(0.01, UNLIMITED), UNLIMITED, "m/s", "The limit on speed", 0.5, changeable=True
     )
@@ -128,24 +135,73 @@ class ControllerSettings(Settings):
         for name in ("max_speed", "max_acceleration"):
             if self.takes_velocity and getattr(self, name) == UNLIMITED:
                 raise InputError(name, f"must be finite for the drive {self.drive}")
+        for name in ("min_speed", "heading_tolerance"):
+            if getattr(self, name) and not self.takes_velocity:
+                raise InputError(name, "needs the drive differential or holonomic")
+        if self.min_speed > self.max_speed:
+            raise InputError("min_speed", f"must not be above max_speed, {self.max_speed:g}")
+        if self.robot_radius and not self.limited:
+            raise InputError(
+                "robot_radius",
+                "needs limits: set drive to differential or holonomic, or give the cart "
+                "max_speed and max_acceleration",
+            )
 
     @property
     def limited(self) -> bool:
         """Whether there is a limit to keep. The paper's cart has none."""
         return min(self.max_speed, self.max_acceleration) < UNLIMITED
 
-    @property
-    def usable_acceleration(self) -> float:
-        """The most that a step can use: more would pass `max_speed` within it."""
-        return min(self.max_acceleration, self.max_speed / self.period)
+    @cached_property
+    def limits(self) -> Limits:
+        """The facts that the pipeline works from."""
+        return Limits(
+            speed=self.max_speed,
+            # More than this would pass `max_speed` within one step.
+            acceleration=min(self.max_acceleration, self.max_speed / self.plan_step),
+            turn_rate=self.max_turn_rate,
+            turn_acceleration=self.max_turn_acceleration,
+            min_speed=self.min_speed,
+            tolerance=self.goal_tolerance,
+            radius=self.robot_radius or 0.0,
+            clearance=self.clearance,
+        )
 
-    def planner(self, **options: Any) -> Planner:
-        """Make this controller's planner, with the given bounds and scales."""
+    @cached_property
+    def plan_step(self) -> float:
+        """The seconds between plans. For a base, a long `period` is cut into equal steps."""
+        parts = math.ceil(self.period / LONGEST_STEP - 1e-9) if self.takes_velocity else 1
+        return self.period / parts
+
+    @property
+    def plan_steps(self) -> int:
+        """The steps that cover `horizon` periods; for a base, no fewer than it needs to steer."""
+        if not self.takes_velocity:
+            return self.horizon
+        span = max(self.period * self.horizon, LOOK_AHEAD)
+        return min(round(span / self.plan_step), _MOST_STEPS)
+
+    @property
+    def faces_route(self) -> bool:
+        """Whether the robot turns the way that it goes: it must, or its scanner looks ahead."""
+        return self.drive == "differential" or (self.takes_velocity and bool(self.robot_radius))
+
+    def planner(self, horizon: int, *, to_the_end: bool, **options: Any) -> Planner:
+        """Make this controller's planner. Only one that plans `to_the_end` has a terminal cost."""
         raise NotImplementedError
+
+    def tracking_planner(self, **options: Any) -> Planner:
+        """Make the pipeline's planner. Its reference already brakes for what lies beyond."""
+        return self.planner(self.plan_steps, to_the_end=False, **options)
 
     def cart_pilot(self) -> CartPilot:
         """Make the law for a cart without limits."""
-        return PaperPilot(self.planner(state_names=STATE_NAMES), self.period, self.input_unit)
+        planner = self.planner(self.horizon, to_the_end=True, state_names=STATE_NAMES)
+        return PaperPilot(planner, self.period, self.input_unit)
+
+    def time_to_gain(self, distance: float, speed: float, friction: float) -> float:
+        """Return the seconds, beyond `progress_timeout`, that the cart's law may need for it."""
+        return 0.0
 
     def input_unit(self, remoteness: float) -> float:
         """Return the planner's `u_scale` at a state of this norm."""
@@ -162,7 +218,7 @@ class CounterfactualSettings(ControllerSettings):
         Choice(SOLVERS), "newton", "", "`arrow_hurwicz` is Algorithm 1: slow, and without limits"
     )
     terminal: bool = parameter(
-        Flag(), False, "", "Add the terminal requirement", velocity_default=True
+        Flag(), False, "", "Add the terminal requirement, for a cart without limits"
     )
     thrifty: bool = parameter(
         Flag(), False, "", "Price the inputs by the distance left; implies `terminal`; no limits"
@@ -204,10 +260,17 @@ class CounterfactualSettings(ControllerSettings):
             return super().cart_pilot()
         return ArrivalPilot(self.effort, self.period, self.goal_tolerance)
 
-    def planner(self, **options: Any) -> Planner:
+    def planner(self, horizon: int, *, to_the_end: bool, **options: Any) -> Planner:
         """Make the counterfactual planner."""
-        terminal = self.terminal or self.thrifty
-        return CounterfactualMPC(self.horizon, solver=self.solver, terminal=terminal, **options)
+        terminal = to_the_end and (self.terminal or self.thrifty)
+        return CounterfactualMPC(horizon, solver=self.solver, terminal=terminal, **options)
+
+    def time_to_gain(self, distance: float, speed: float, friction: float) -> float:
+        """Return what a push of `effort` needs to undo a speed and gain a distance."""
+        if self.effort is None:
+            return 0.0
+        creeping = 2 * distance * friction + 4 * speed
+        return creeping / self.effort + 2 * math.sqrt(2 * distance / self.effort)
 
     def input_unit(self, remoteness: float) -> float:
         """With `thrifty`, weigh the inputs' specifications in h by (2 |x|)^2.
@@ -224,9 +287,10 @@ class LqrSettings(ControllerSettings):
 
     q: float = parameter(Real(1e-6, 1e6), 1.0, "", "The weight of the state: Q = q I, R = I")
     infinite_horizon: bool = parameter(
-        Flag(), False, "", "Solve the Riccati equation at the local friction", velocity_default=True
+        Flag(), False, "", "Solve the Riccati equation, for a cart without limits"
     )
 
-    def planner(self, **options: Any) -> Planner:
+    def planner(self, horizon: int, *, to_the_end: bool, **options: Any) -> Planner:
         """Make the LQR planner."""
-        return LQR(self.horizon, q=self.q, infinite_horizon=self.infinite_horizon, **options)
+        infinite_horizon = to_the_end and self.infinite_horizon
+        return LQR(horizon, q=self.q, infinite_horizon=infinite_horizon, **options)

@@ -1,84 +1,93 @@
-"""One trip to one goal: its account, its arrival, and whether it is getting anywhere."""
+"""One trip: where it leads, and its account."""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
-from cf_mpc.navigation.cart import remoteness
+from cf_mpc.navigation.course import Course
+from cf_mpc.navigation.geometry import Points, Pose
+from cf_mpc.robot.frames import Frames
 from cf_mpc.robot.odometry import Motion
-from cf_mpc.robot.settings import ControllerSettings
 
-PROGRESS = 0.01  # m
-STRAY = 1.0  # m of ground lost, besides one second of travel
-DWELL = 2.0  # s inside the tolerance that count as arrival for a base that cannot creep
+
+class Wish(NamedTuple):
+    """A goal or a path as it was sent. An empty frame is the odometry's."""
+
+    points: Points
+    frame: str = ""
+    heading: complex | None = None
+
+
+class Destination:
+    """A wish in the odometry frame.
+
+    One in a frame of the robot's is fixed where it is when it is first placed. One in any other
+    frame stays put in that frame.
+    """
+
+    def __init__(self, wish: Wish) -> None:
+        self.course = Course(wish.points)
+        self.frame, self._heading = wish.frame, wish.heading
+        self.placed = self._fixed = False
+
+    @property
+    def heading(self) -> complex | None:
+        """The way to face at the end, if one was given."""
+        return self._heading and self.course.placement.turn(self._heading)
+
+    def place(self, frames: Frames, motion: Motion) -> None:
+        """Bring the placement up to date, or raise `NoTransformError`."""
+        foreign = self.frame not in ("", motion.frame)
+        if not self.placed and foreign and (mount := frames.on_the_body(self.frame)):
+            self.course.placement = Pose(motion.position, motion.heading).carry(mount)
+            self._fixed = True
+        if not self._fixed:
+            self.course.placement = frames.placement(self.frame, motion.frame)
+        self.placed = True
 
 
 class Trip:
-    """A goal, and what it has taken so far.
+    """A destination, which may move, and what it has taken so far.
 
     Attributes:
-        frame: The goal's frame; empty for the odometry's own.
-        steps: The plans applied until arrival.
-        energy: The sum of |u|^2 over those plans.
+        steps: The periods driven until arrival.
+        energy: The sum of |u|^2 over those periods.
+        remaining: The metres to go, along the route.
         duration: Seconds from the first plan, once arrived.
     """
 
-    def __init__(self, settings: ControllerSettings, goal: complex, frame: str) -> None:
-        self._settings = settings
-        self.goal, self.frame = goal, frame
-        self.steps, self.energy = 0, 0.0
+    def __init__(self, destination: Destination) -> None:
+        self.destination = destination
+        self.begin_again()
+
+    def begin_again(self) -> None:
+        """Open a new account."""
+        self.steps, self.energy, self.remaining = 0, 0.0, 0.0
         self.duration: float | None = None
-        self._start: float | None = None
-        self.pause()
+        self.start = math.inf
+
+    @property
+    def goal(self) -> complex:
+        """Where it ends, in the odometry frame."""
+        return self.destination.course.end
+
+    @property
+    def heading(self) -> complex | None:
+        """The way to face there, if one was given."""
+        return self.destination.heading
 
     @property
     def arrived(self) -> bool:
         """Whether the goal was reached."""
         return self.duration is not None
 
-    def pause(self) -> None:
-        """Judge progress afresh when the trip goes on."""
-        self._best = self._stray = self._deadline = self._inside_since = math.inf
+    def redirect(self, destination: Destination) -> None:
+        """Go on to a goal that has moved, or along a path that was sent again."""
+        destination.course.continue_from(self.destination.course)
+        self.destination = destination
 
     def count(self, acceleration: complex) -> None:
         """Add a step."""
         self.steps += 1
         self.energy += abs(acceleration) ** 2
-
-    def check_arrival(self, now: float, motion: Motion, velocity: complex) -> None:
-        """Note arrival. `velocity` is the one that the drive plans from."""
-        if self._start is None:
-            self._start = now
-        offset, tolerance = motion.position - self.goal, self._settings.goal_tolerance
-        there = remoteness(offset, velocity) <= tolerance
-        if self._settings.takes_velocity:
-            # It will fall silent and must stay inside, so it aims well within the tolerance.
-            self._inside_since = min(self._inside_since, now) if there else math.inf
-            faster = max(velocity, motion.velocity, key=abs)
-            there = remoteness(offset, faster) <= tolerance / 2 or now - self._inside_since >= DWELL
-        if there:
-            self.duration = now - self._start
-
-    def setback(self, now: float, motion: Motion, velocity: complex) -> str | None:
-        """Say why the trip is hopeless, or return None if it is not."""
-        settings, offset, speed = self._settings, motion.position - self.goal, abs(velocity)
-        if settings.limited:
-            # Where it would come to rest: unlike the position, that need never move away.
-            braking_time = speed / settings.usable_acceleration
-            left = abs(offset + velocity * braking_time / 2)
-        else:
-            braking_time, left = 0.0, remoteness(offset, velocity)
-        if self._best == math.inf:
-            turning = math.pi / settings.max_turn_rate if settings.drive == "differential" else 0
-            self._best = left
-            # A new goal may lie to the side, and steering takes from the braking.
-            self._stray = STRAY + speed * braking_time / 4
-            self._deadline = now + settings.progress_timeout + turning + 2 * braking_time
-        elif left < self._best - PROGRESS:
-            self._best = left
-            self._deadline = max(self._deadline, now + settings.progress_timeout + braking_time)
-        if now > self._deadline:
-            return f"no progress towards the goal for {settings.progress_timeout:g} s"
-        if settings.takes_velocity and left > self._best + self._stray + speed:
-            return "no progress: the robot is moving away from the goal"
-        return None

@@ -1,0 +1,99 @@
+"""What the robot has been told: the trip, or the stop that holds, and what lifts that stop."""
+
+from __future__ import annotations
+
+import cmath
+
+import numpy as np
+
+from cf_mpc.robot.frames import Frames, NoTransformError
+from cf_mpc.robot.goals import NOISE, GoalStream
+from cf_mpc.robot.objections import Objection
+from cf_mpc.robot.odometry import Motion
+from cf_mpc.robot.parameters import FARTHEST
+from cf_mpc.robot.settings import ControllerSettings
+from cf_mpc.robot.trip import Destination, Trip, Wish
+
+
+class Orders:
+    """A goal that is published over and over is one trip, and lifts no stop.
+
+    Attributes:
+        stop: Why the last trip was dropped, until another begins.
+        refusal: Why the latest goal or path was not taken, if it was not.
+    """
+
+    def __init__(self, settings: ControllerSettings, frames: Frames) -> None:
+        self.settings, self._frames = settings, frames
+        self._stream = GoalStream()
+        self.trip: Trip | None = None
+        self.stop: Objection | None = None
+        self.refusal: str | None = None
+        if settings.goal:
+            self.trip = Trip(Destination(Wish(np.array([complex(*settings.goal)]))))
+
+    def drop(self, objection: Objection) -> None:
+        """End the trip, and stay stopped."""
+        self.trip, self.stop = None, objection
+
+    def refuse(self, cause: str) -> None:
+        """Go on as before, and say why."""
+        self.refusal = f"goal refused: {cause}"
+
+    def forget_the_stream(self) -> None:
+        """Take the next goal for a new one, whatever it is."""
+        self._stream.end()
+
+    def take(self, now: float, wish: Wish, motion: Motion | None, *, explicit: bool) -> None:
+        """Start a trip, redirect the present one, or set `refusal`."""
+        if not (np.abs(wish.points.view(float)) <= FARTHEST).all():
+            self.refuse("its position is NaN, infinite or absurd")
+            return
+        destination, stream = Destination(wish), self._stream
+        if motion and not self._place(destination, motion):
+            return
+        if explicit:
+            stream.end()
+        stream.hear(now, complex(wish.points[-1]), wish.frame)
+        if self.stop and stream.insists:
+            self.refusal = (
+                "goal ignored: one that is published over and over lifts no stop; "
+                "send a different one, or pause the publisher"
+            )
+            return
+        if len(wish.points) == 1 and stream.insists:
+            destination = Destination(wish._replace(points=np.array([stream.steadied()])))
+            if motion and not self._place(destination, motion):
+                return
+        self.refusal = None
+        if self.trip and not explicit and self._goes_on(self.trip, destination):
+            return
+        if self.stop and not self.stop.fault:
+            stream.count = 1  # the user may stop and resend as often as they like
+        self.trip, self.stop = Trip(destination), None
+
+    def place_early_goal(self, motion: Motion) -> None:
+        """Check the frame of a goal that came before the first odometry."""
+        trip = self.trip
+        if trip and not trip.destination.placed and not self._place(trip.destination, motion):
+            self.trip = None
+
+    def _place(self, destination: Destination, motion: Motion) -> bool:
+        try:
+            destination.place(self._frames, motion)
+        except NoTransformError as error:
+            self.refuse(str(error))
+            return False
+        return True
+
+    def _goes_on(self, trip: Trip, destination: Destination) -> bool:
+        """Whether this is the same trip. One that is under way is then redirected."""
+        moved, settings = abs(destination.course.end - trip.goal), self.settings
+        if trip.arrived:
+            turned = abs(cmath.phase((destination.heading or 1) / (trip.heading or 1)))
+            alike = moved <= settings.goal_tolerance and turned <= (settings.heading_tolerance or 4)
+            return alike and self._stream.insists
+        if moved > NOISE and self._stream.count == 1:
+            return False
+        trip.redirect(destination)
+        return True

@@ -1,0 +1,168 @@
+"""The drives `differential` and `holonomic`: a base that takes `cmd_vel`."""
+
+from __future__ import annotations
+
+import cmath
+
+from cf_mpc.navigation.bodies import BodyState, Lag, Response
+from cf_mpc.navigation.geometry import Pose, direction, shortened
+from cf_mpc.navigation.pipeline import RouteStep
+from cf_mpc.navigation.step import Step
+from cf_mpc.robot.base import Base
+from cf_mpc.robot.commands import Command, Model
+from cf_mpc.robot.drives import Drive, tick_period
+from cf_mpc.robot.odometry import Motion
+from cf_mpc.robot.settings import ControllerSettings
+from cf_mpc.robot.trip import Trip
+
+ZEROS_FOR = 1.0  # s that zero is repeated before the drive falls silent
+CREEP = 0.25  # m/s that a base is told while it is not seen to move; most dead bands are less
+CREEP_TURN = 0.5  # rad/s likewise, or half the limit
+
+_NOTHING = 1e-3  # m/s and rad/s
+
+
+class VelocityDrive(Drive):
+    """Ramps `cmd_vel` to the plan's first input, and never far ahead of the measured speed."""
+
+    holds_the_goal = False
+
+    def __init__(self, settings: ControllerSettings) -> None:
+        super().__init__(settings)
+        self._base = Base()
+        self._sent = self._aim = Command()
+        self._heading, self._parked = 1 + 0j, False
+        self._zeros_left = self._slowness = self._aside = 0.0
+
+    def observe(self, time: float, motion: Motion, *, jumped: bool) -> None:
+        """Take a motion, and learn from it."""
+        if jumped:
+            self._base.lose_track()
+        self._base.observe(time, motion)
+        self._heading = motion.heading
+
+    def restart(self) -> None:
+        """Drop the history of commands and poses."""
+        self._base.restart()
+
+    def pose_at(self, time: float) -> Pose:
+        """Return the pose that the commands lead to."""
+        return self._base.pose_at(time)
+
+    def state(self, now: float) -> BodyState:
+        """Return the state after the commands that are still on their way."""
+        return self._base.state(now)
+
+    def response(self) -> Response:
+        """Return the response as learned."""
+        model, step = self._model(), self.settings.plan_step
+        lags = Lag.of(model.lag, step), Lag.of(model.turn_lag, step)
+        return Response(*lags, model.gain, model.turn_gain, model.doubt)
+
+    def follow(self, step: Step) -> Step:
+        """Aim at the first input."""
+        assert isinstance(step, RouteStep), "a base always has limits, and so the pipeline"
+        model, settings = self._base.model, self.settings
+        self._parked, self._aside = step.parked, step.route.aside
+        linear, turn = step.tracked.aim / model.gain, step.tracked.turn_aim / model.turn_gain
+        if step.parked or abs(linear) < max(settings.min_speed / 2, _NOTHING):
+            linear = 0j
+        self._aim = Command(linear, turn if abs(turn) > _NOTHING else 0.0)
+        return step
+
+    def has_arrived(self, trip: Trip, motion: Motion) -> bool:
+        """Whether it is within the tolerances, and so slow that it will stay there in silence."""
+        settings, base = self.settings, self._base
+        offset, tolerance = abs(motion.position - trip.goal), settings.goal_tolerance
+        if not self._parked or self._sent.linear or trip.remaining > 3 * tolerance:
+            return False
+        if settings.heading_tolerance and trip.heading:
+            error = abs(cmath.phase(motion.heading / trip.heading))
+            if error + base.turn_to_come() > 0.8 * settings.heading_tolerance:
+                return False
+        well_within = offset <= self._aside + 0.75 * (tolerance - self._aside)
+        return well_within and abs(motion.velocity) <= max(tolerance, 0.1)
+
+    def disagreement(self, now: float) -> str | None:
+        """Say that the base does not move as told, or that it shows too late."""
+        return self._base.trouble(now, self.settings.max_position_jump)
+
+    def command(self, now: float, elapsed: float) -> Command:
+        """Return the next point of the ramp, or as much of it as the guard lets through."""
+        settings, base = self.settings, self._base
+        self._slowness = max(elapsed - tick_period(settings), 0.0)
+        creep, most_turn = max(CREEP, settings.min_speed), settings.max_turn_rate
+        most = base.speed / base.model.gain + creep
+        if base.following:
+            most += settings.max_acceleration * base.reaction()
+        elif base.held and abs(self._sent.linear) > 1.2 * most:
+            return self.halt(now, None)  # it would leap when it is let go
+        elif not base.turning:
+            most_turn = min(most_turn, max(CREEP_TURN, most_turn / 2))
+        linear = shortened(self._aim.linear, min(most, settings.max_speed))
+        command = self._ramped(Command(linear, _within(self._aim.turn_rate, most_turn)), elapsed)
+        if self.guard:
+            command = self.guard.passed(command, base.state(now), self._model())
+        return self._send(now, command, elapsed)
+
+    def halt(self, now: float, motion: Motion | None) -> Command:
+        """Return zero, at once."""
+        self._aim, self._parked = Command(), False
+        return self._send(now, Command(), 0.0)
+
+    def rest(self, now: float, elapsed: float, motion: Motion | None) -> Command | None:
+        """Ramp to zero, repeat it, and then fall silent, so that teleoperation works."""
+        self._parked = False
+        if any(self._sent):
+            return self._send(
+                now, self._ramped(Command(), elapsed) if motion else Command(), elapsed
+            )
+        left = self._zeros_left
+        if left <= 0:
+            self._base.agreement.clear()
+            return None
+        zero, self._zeros_left = self.halt(now, motion), left - elapsed
+        return zero
+
+    def figures(self) -> dict[str, float]:
+        """Return the response as learned."""
+        model = self._base.model
+        return {
+            f"base.{name}": getattr(model, name) for name in ("lag", "delay", "gain", "turn_gain")
+        }
+
+    def _model(self) -> Model:
+        """Return the base's model, with more doubt if ticks come slowly, as a coarse clock's do."""
+        model = self._base.model
+        return model._replace(doubt=model.doubt + self._slowness)
+
+    def _ramped(self, aim: Command, elapsed: float) -> Command:
+        settings, (linear, turn_rate) = self.settings, self._sent
+        linear += shortened(aim.linear - linear, settings.max_acceleration * elapsed)
+        if abs(linear) < settings.min_speed:  # no use to the base, so the ramp leaps over it
+            onward = aim.linear and (aim.linear * linear.conjugate()).real >= 0
+            least = settings.min_speed * (1 + 1e-12)  # never below it by rounding
+            linear = (
+                min(least, settings.max_speed) * direction(linear, direction(aim.linear))
+                if onward
+                else 0j
+            )
+        if elapsed:
+            turn_rate += _within(
+                aim.turn_rate - turn_rate, settings.max_turn_acceleration * elapsed
+            )
+        reached = abs(linear - aim.linear) < 1e-15, abs(turn_rate - aim.turn_rate) < 1e-12
+        return Command(
+            aim.linear if reached[0] else linear, aim.turn_rate if reached[1] else turn_rate
+        )
+
+    def _send(self, now: float, command: Command, elapsed: float) -> Command:
+        change = command.linear - self._sent.linear
+        self.acceleration = change * self._heading / elapsed if elapsed else 0j
+        self._sent, self._zeros_left = command, ZEROS_FOR
+        self._base.send(now, command)
+        return command
+
+
+def _within(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)
