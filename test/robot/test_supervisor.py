@@ -1,14 +1,12 @@
 import math
 
 import pytest
-from rehearsal import TICK, Rehearsal, assert_within_limits
+from rehearsal import TICK, ZERO, Rehearsal, Spoilt, assert_within_limits
 
-from cf_mpc import CounterfactualMPC, InputError
+from cf_mpc import InputError
 from cf_mpc.robot.drives import Command
 from cf_mpc.robot.settings import CounterfactualSettings
 from cf_mpc.robot.supervisor import State
-
-ZERO = Command()
 
 
 def under_way(drive="differential", **settings):
@@ -114,18 +112,18 @@ def test_a_robot_that_is_wired_backwards_stops_within_two_metres():
 
 def test_a_failed_solve_stops():
     class Starved(CounterfactualSettings):
-        def planner(self, **options):
-            return CounterfactualMPC(max_iterations=1, **options)
+        def planner(self, horizon, **options):
+            return super().planner(horizon, max_iterations=1, **options)
 
-    trip = Rehearsal(Starved(drive="holonomic", goal=(5, 0)))
+    trip = Rehearsal(Starved(drive="differential", goal=(5, 0)))
     assert trip.tick() == ZERO
     assert trip.supervisor.reason == "the solve failed with the status iteration_limit"
 
 
 def test_it_is_the_planner_that_moves_the_robot():
     class Idle(CounterfactualSettings):
-        def planner(self, **options):
-            return CounterfactualMPC(u_min=0, u_max=0)
+        def tracking_planner(self, **options):
+            return Spoilt(super().tracking_planner(**options), lambda inputs: 0 * inputs)
 
     trip = Rehearsal(Idle(drive="holonomic", goal=(5, 0)), start=(0, 0))
     trip.run(5)
@@ -155,6 +153,17 @@ def test_a_change_of_the_odometry_frame_stops():
     assert "'odom' to 'map'" in trip.supervisor.reason
 
 
+@pytest.mark.parametrize("ticks", range(1, 12))
+def test_a_change_of_frame_during_the_last_ramp_still_ends_in_zeros(ticks):
+    trip = under_way()
+    while abs(trip.position - 5) > 0.12:
+        trip.tick()
+    commands = trip.run(ticks * TICK)
+    trip.tamper = lambda reading: reading._replace(frame="map")
+    sent = list(filter(None, commands + trip.run(3)))
+    assert set(sent[-10:]) == {ZERO}
+
+
 def test_a_simulated_clock_that_is_reset_does_not_stall_the_plans():
     trip = under_way()
     trip.ticks = 0
@@ -171,6 +180,10 @@ def test_a_simulated_clock_that_is_reset_does_not_stall_the_plans():
         ({"drive": "holonomic", "max_speed": math.inf}, "max_speed: must be finite"),
         ({"drive": "holonomic", "solver": "arrow_hurwicz"}, "solver: must be newton"),
         ({"drive": "holonomic", "thrifty": True}, "thrifty"),
+        ({"robot_radius": 0.3}, "robot_radius: needs limits"),
+        ({"heading_tolerance": 0.1}, "heading_tolerance: needs the drive"),
+        ({"drive": "holonomic", "min_speed": 0.6}, "min_speed: must not be above max_speed"),
+        ({"scan_pose": [0, 0]}, r"scan_pose: must be \[x, y, yaw\]"),
     ],
 )
 def test_bad_settings_are_named(settings, words):
