@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from cf_mpc.control.models import discretise
     from cf_mpc.control.plan import Plan
     from cf_mpc.control.planners import LQR, CounterfactualMPC
+    from cf_mpc.control.regulation.regulator import Regulator
     from cf_mpc.programming.status import Status
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "InputError",
     "NotSolvedError",
     "Plan",
+    "Regulator",
     "Status",
     "discretise",
 ]
@@ -29,6 +31,7 @@ _HOMES = {
     "CounterfactualMPC": "control.planners",
     "LQR": "control.planners",
     "Plan": "control.plan",
+    "Regulator": "control.regulation.regulator",
     "Status": "programming.status",
     "discretise": "control.models",
 }

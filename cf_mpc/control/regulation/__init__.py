@@ -1,0 +1,1 @@
+"""The Regulator, and how it derives what others tune."""

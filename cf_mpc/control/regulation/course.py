@@ -1,0 +1,147 @@
+"""A design at one horizon: the planner, and the references that it is given at each step."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cf_mpc.checks import Array
+from cf_mpc.control.plan import Plan
+from cf_mpc.control.planners import CounterfactualMPC
+from cf_mpc.control.regulation.design import Design
+from cf_mpc.control.regulation.memory import Memory
+from cf_mpc.control.regulation.noise import JITTER
+
+
+class Aim(NamedTuple):
+    """What one plan is measured from, and the room that its end has in each limit."""
+
+    drift: Array
+    x_ref: Array
+    u_ref: Array
+    room: Array
+
+
+class Course:
+    """Most steps are routine: their aim is linear in the memory, and one product gives it.
+
+    Attributes:
+        choices: Those of the design, with this horizon.
+        problem: The state, the aim and the previous input of the last plan.
+    """
+
+    def __init__(
+        self, design: Design, horizon: int, memory: Memory, options: dict[str, Any]
+    ) -> None:
+        self.design, self.choices = design, replace(design.choices, horizon=horizon)
+        chosen, plant = self.choices, design.plant
+        outlook = chosen.outlook[chosen.outlook.any(axis=1)]
+        self.planner = CounterfactualMPC(
+            horizon,
+            outputs=np.vstack([plant.C, outlook]),
+            y_scale=np.concatenate([chosen.y_scale, np.ones(len(outlook))]),
+            x_scale=chosen.x_scale,
+            u_scale=chosen.u_scale,
+            terminal=chosen.terminal,
+            **plant.options,
+            **options,
+        )
+        self._loop = self.planner.loop()
+        quiet, modes = design.quiet, [np.eye(len(design.quiet.dynamics))]
+        for _ in range(horizon):
+            modes.append(quiet.dynamics @ modes[-1])
+        self._quiet_inputs, self._quiet_end = (
+            quiet.inputs @ np.array(modes[:-1]),
+            quiet.states @ modes[-1],
+        )
+        self._drifts = bool(quiet.dynamics.size)
+        self._compile(memory)
+
+    def _compile(self, memory: Memory) -> None:
+        """Apply a routine step's formulas to the identity, which gives their matrix."""
+        design, plant, rests = self.design, self.design.plant, self.design.equilibria
+        each = np.eye(len(memory.values))
+        state, one, n = each[memory.state], each[-1], len(plant.A)
+        surprise = state - each[memory.prediction]
+        disturbance = each[memory.disturbance] + self.choices.learning_rate * surprise
+        drift = each[memory.drift] + disturbance
+        target = rests.from_drift @ drift + rests.from_setpoint @ each[memory.setpoint]
+        target += rests.from_state @ state + rests.offset * one
+        x_ref, u_ref = target[:n], target[n:]
+        if self._drifts:
+            modes = design.quiet.coordinates @ (state - x_ref)
+            x_ref, u_ref = x_ref + self._quiet_end @ modes, u_ref + self._quiet_inputs @ modes
+        watched = np.isfinite(design.units.covered)
+        error, covered = (plant.C @ (target[:n] - state))[watched], design.units.covered[watched]
+        jitter, on_states = design.jitter @ surprise, ~plant.rows[:, n:].any(axis=1)
+        bounds = np.outer(plant.bounds + rests.slack, one)
+        parts = [
+            disturbance,
+            drift,
+            x_ref,
+            u_ref.reshape(-1, len(one)),
+            # The step is routine if none of the rest is negative.
+            bounds - plant.rows @ target,
+            (bounds - plant.rows[:, :n] @ state)[on_states],
+            *(np.outer(covered, one) + sign * error for sign in (1, -1)),
+            *(JITTER * one + sign * jitter for sign in (1, -1)),
+        ]
+        ends = np.cumsum([len(part) for part in parts]).tolist()
+        self._matrix, self._u_shape = np.vstack(parts), u_ref.shape[:-1]
+        self._parts = [slice(*pair) for pair in zip([0, *ends], ends[:5], strict=False)]
+        self._guards = slice(ends[3], None)
+
+    def learn(self, memory: Memory) -> Aim | None:
+        """Update the disturbance, and return the aim if the step is routine."""
+        result = self._matrix.dot(memory.values)
+        disturbance, drift, x_ref, u_ref, room = self._parts
+        memory.values[memory.disturbance] = result[disturbance]
+        if min(result[self._guards].tolist()) < 0:
+            return None
+        inputs = result[u_ref].reshape(self._u_shape) if self._drifts else result[u_ref]
+        return Aim(result[drift], result[x_ref], inputs, result[room])
+
+    def aim(self, state: Array, drift: Array, targets: Array) -> Aim:
+        """Return the aim for any targets (x, u), one a row; the last stands for all later steps."""
+        plant, horizon = self.design.plant, self.choices.horizon
+        room = plant.bounds - plant.rows @ targets[-1]
+        if len(targets) > 1:
+            targets = targets + self._under_way(targets[:, : len(state)])
+        x_ref, u_ref = np.split(
+            targets[np.minimum(range(horizon), len(targets) - 1)], [len(state)], 1
+        )
+        modes = (state - x_ref) @ self.design.quiet.coordinates.T
+        u_ref = u_ref + (self._quiet_inputs @ modes[:, :, None])[:, :, 0]
+        return Aim(drift, x_ref + modes @ self._quiet_end.T, u_ref, room)
+
+    def _under_way(self, states: Array) -> Array:
+        """Return what it takes to follow a moving target, such as the speed along a ramp.
+
+        The slope is taken over a settling time, so that a jump does not ask for a jerk.
+        """
+        design, steps = self.design, np.arange(len(states))
+        reach = (design.settling + 1) // 2
+        before, after = np.maximum(steps - reach, 0), np.minimum(steps + reach, steps[-1])
+        slopes = (states[after] - states[before]) / np.maximum(after - before, reach)[:, None]
+        slopes[-1] = 0.0
+        return -slopes @ (design.equilibria.from_drift @ design.plant.A).T
+
+    def plan(self, state: Array, aim: Aim, previous: Array) -> Plan:
+        """Solve, starting from the last plan."""
+        plant, self.problem = self.design.plant, (state, aim, previous)
+        return self._loop.plan(
+            plant.A,
+            plant.B,
+            state,
+            aim.x_ref,
+            u_ref=aim.u_ref,
+            drift=aim.drift,
+            u_previous=previous,
+        )
+
+    def ends_well(self, plan: Plan, aim: Aim) -> bool:
+        """Whether no limit waits beyond the end of the plan."""
+        end = aim.x_ref if aim.x_ref.ndim == 1 else aim.x_ref[-1]
+        return self.design.ends_well(plan.states[-1] - end, aim.room)

@@ -1,0 +1,208 @@
+"""The Regulator: a model, its limits and a set-point in, and the next input out."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cf_mpc import checks
+from cf_mpc.checks import Array
+from cf_mpc.control.plan import Plan
+from cf_mpc.control.regulation.design import Choices
+from cf_mpc.control.regulation.memory import Memory
+from cf_mpc.control.regulation.overrides import checked_overrides
+from cf_mpc.control.regulation.plant import checked_plant
+from cf_mpc.control.regulation.steering import Steering
+from cf_mpc.control.regulation.systems import model_of
+from cf_mpc.control.regulation.target import Target
+from cf_mpc.control.regulation.units import Responses
+from cf_mpc.errors import InputError, NotSolvedError
+from cf_mpc.programming.status import Status
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from cf_mpc.control.loop import Bound
+
+OPTION_KEYS = (
+    *("outputs", "u_min", "u_max", "x_min", "x_max", "u_rate", "limits", "drift", "u_ref"),
+    *("state_names", "input_names", "output_names", "bound_price", "max_iterations"),
+    *("horizon", "x_scale", "u_scale", "y_scale", "outlook", "terminal", "learning_rate"),
+)
+
+_NEGLIGIBLE = 1e-8  # a cost so small that the plan ends within the leeway of every limit
+
+
+class Regulator:
+    """Brings the outputs of x_t = A x_{t-1} + B u_t + drift to a set-point, and holds them there.
+
+    It is the counterfactual controller with nothing to tune: scales, target, horizon and terminal
+    requirement are derived, in a way that no choice of units affects. Use one for each loop.
+
+    Args:
+        A: n x n. `B` is n x m.
+        outputs: Rows C, or indices or names of states; every state by default.
+        u_min: Hard lower bounds on the inputs. `u_max` likewise. None is no bound.
+        x_min: Lower bounds on the states, which bend only if they must. `x_max` likewise.
+        u_rate: The most that an input changes in one step; hard.
+        limits: Each {"name", "x", "u", "min", "max"} asks for min <= x . x_t + u . u_t <= max.
+        drift: The known constant term of the model.
+        u_ref: The inputs to prefer, where several would hold the set-point; zero by default.
+        state_names: Names for reports. `input_names` and `output_names` likewise.
+        bound_price: `linear` and `quadratic`, at which a limit may then be traded for the rest.
+        max_iterations: Of the solver.
+        horizon: This and the rest override what is derived; see `Choices`.
+    """
+
+    def __init__(
+        self,
+        A: ArrayLike,
+        B: ArrayLike,
+        *,
+        outputs: ArrayLike | Sequence[str] | None = None,
+        u_min: Bound = None,
+        u_max: Bound = None,
+        x_min: Bound = None,
+        x_max: Bound = None,
+        u_rate: Bound = None,
+        limits: Sequence[Mapping[str, Any]] | None = None,
+        drift: ArrayLike | None = None,
+        u_ref: ArrayLike | None = None,
+        state_names: Sequence[str] | None = None,
+        input_names: Sequence[str] | None = None,
+        output_names: Sequence[str] | None = None,
+        bound_price: Mapping[str, float] | None = None,
+        max_iterations: int | None = None,
+        horizon: int | None = None,
+        x_scale: ArrayLike | None = None,
+        u_scale: ArrayLike | None = None,
+        y_scale: ArrayLike | None = None,
+        outlook: ArrayLike | bool | None = None,
+        terminal: ArrayLike | bool | None = None,
+        learning_rate: float | None = None,
+        **unknown: object,
+    ) -> None:
+        arguments = locals()
+        checks.known_keys(unknown, OPTION_KEYS)
+        given = {key: arguments[key] for key in OPTION_KEYS}
+        self.plant = checked_plant(A, B, given)
+        self._overrides = checked_overrides(self.plant, given)
+        price = "strict" if bound_price is None else bound_price
+        self._options = {"bound_price": price, "max_iterations": max_iterations}
+        self._responses = Responses(self.plant)
+        self.reset()
+        # Whatever is wrong with the plant or the options shows now, and not in the running loop.
+        self._start().course.planner.plan(self.plant.A, self.plant.B, np.zeros(len(self.plant.A)))
+
+    @classmethod
+    def from_system(cls, system: Any, period: float | None = None, **options: Any) -> Regulator:
+        """Make one from a state-space system of SciPy or python-control, outputs and all.
+
+        A continuous system needs `period`, in seconds, and its `drift` is then a rate too.
+        """
+        A, B = model_of(system, period, options)
+        return cls(A, B, **options)
+
+    def reset(self) -> None:
+        """Forget the set-point, the last input and plan, the disturbance, and the choices."""
+        self._memory = Memory(self.plant)
+        self._steering: Steering | None = None
+        self._given_target: Array | None = None
+        self._steps = 0
+
+    def step(
+        self,
+        x: ArrayLike,
+        setpoint: ArrayLike | None = None,
+        *,
+        u_previous: ArrayLike | None = None,
+        drift: ArrayLike | None = None,
+        target: tuple[ArrayLike, ArrayLike] | None = None,
+    ) -> Plan:
+        """Plan from the measured state. Apply `plan.inputs[0]`, and call again one step later.
+
+        Args:
+            x: The state.
+            setpoint: One value for each output, or a row of them for each coming step, of which
+                the last goes on. It stands until the next is given, and is zero at first.
+            u_previous: The input that was really applied, if not the last plan's first. Before
+                the first step that is taken to be zero.
+            drift: A measured disturbance, which replaces that option from now on.
+            target: A state and an input to aim at in this step, in place of the derived ones.
+
+        Raises:
+            InputError: An argument is malformed. The Regulator is then as it was.
+        """
+        memory, steering = self._memory, self._steering
+        values, state = memory.values, memory.checked_state(x)
+        extras = u_previous is not None or drift is not None or target is not None
+        if extras:
+            self._take(setpoint, u_previous, drift, target)
+        else:
+            self._given_target = None
+            if setpoint is not None:
+                memory.take_setpoint(setpoint)
+        values[memory.state] = state
+        if steering is None:
+            values[memory.prediction] = state
+            steering = self._steering = self._start()
+        self._steps += 1
+
+        course = steering.course
+        aim = course.learn(memory)
+        if aim is None or target is not None or len(memory.setpoints) > 1 or not steering.routine:
+            plan = steering.plan(self._steps, self._given_target)
+        else:
+            plan = course.plan(state, aim, memory.input)
+            if plan.status is not Status.SOLVED or not (
+                plan.cost < _NEGLIGIBLE or course.ends_well(plan, aim)
+            ):
+                plan = steering.plan(self._steps, None)
+        memory.input = plan.inputs[0].copy()
+        if plan.status is Status.SOLVED:
+            values[memory.prediction] = plan.states[0]
+        else:
+            moved = self.plant.A @ state + self.plant.B @ memory.input
+            values[memory.prediction] = moved + values[memory.drift] + values[memory.disturbance]
+        return plan
+
+    @property
+    def choices(self) -> Choices:
+        """The horizon, scales, terminal weight and learning rate of the last step."""
+        return self._started().course.choices
+
+    @property
+    def target(self) -> Target:
+        """The equilibrium of the last step, and what keeps it from the set-point, if anything."""
+        return self._started().target(self._given_target)
+
+    @property
+    def disturbance(self) -> Array:
+        """The estimate of what the model's `drift` lacks."""
+        return self._memory.values[self._memory.disturbance].copy()
+
+    def _take(self, setpoint: object, u_previous: object, drift: object, target: Any) -> None:
+        """Check all of a step's arguments, and only then keep any."""
+        memory, (n, m, _) = self._memory, self.plant.sizes
+        applied = memory.input if u_previous is None else checks.vector("u_previous", u_previous, m)
+        known = memory.values[memory.drift] if drift is None else checks.vector("drift", drift, n)
+        if target is not None:
+            if not isinstance(target, tuple | list) or len(target) != 2:
+                raise InputError("target", "expected a pair: a state, and an input")
+            target = np.hstack(
+                [checks.vector("target", target[0], n), checks.vector("target", target[1], m)]
+            )
+        if setpoint is not None:
+            memory.take_setpoint(setpoint)
+        memory.values[memory.prediction] += self.plant.B @ (applied - memory.input)
+        memory.input, memory.values[memory.drift], self._given_target = applied, known, target
+
+    def _start(self) -> Steering:
+        return Steering(self.plant, self._responses, self._memory, self._overrides, self._options)
+
+    def _started(self) -> Steering:
+        if self._steering is None:
+            raise NotSolvedError("the Regulator derives this from its first step, which is to come")
+        return self._steering
