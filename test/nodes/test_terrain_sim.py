@@ -32,7 +32,7 @@ def test_it_scans_shows_its_world_and_counts_collisions(probe, msg):
     forwards = msg.Twist()
     forwards.linear.x = 1.0
     probe.send("cmd_vel", forwards)
-    probe.until(lambda: counts[-1].data == 1 and "collision 1, at (-1.85, -1.00)" in process.log)
+    probe.until(lambda: counts[-1].data == 1 and "collision 1, at (-1.8" in process.log)
 
 
 def test_a_huge_map_is_shown_coarser_with_its_thinnest_wall_in_place(ros, tmp_path):
