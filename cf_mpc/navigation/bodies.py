@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from cf_mpc.checks import Array
+from cf_mpc.navigation.geometry import Points
 
 
 class Lag(NamedTuple):
@@ -39,13 +40,19 @@ class Lag(NamedTuple):
 
 
 class Response(NamedTuple):
-    """How a body follows its commands. `doubt` is the seconds by which it may be slower still."""
+    """How a body follows its commands.
+
+    Attributes:
+        doubt: The seconds by which it may be slower still.
+        unseen: The metres by which it may be further on than is thought.
+    """
 
     lag: Lag
     turn_lag: Lag
     gain: float = 1.0
     turn_gain: float = 1.0
     doubt: float = 0.0
+    unseen: float = 0.0
 
 
 class BodyState(NamedTuple):
@@ -71,8 +78,8 @@ class Body(Protocol):
     def parts(self, velocities: Any, turn_rates: Any) -> Array:
         """Return complex velocities and turn rates as rows of inputs, or of the last states."""
 
-    def velocity(self, inputs: Array) -> complex:
-        """Return the velocity in one row of inputs."""
+    def velocities(self, inputs: Array) -> Points:
+        """Return the velocities in rows of inputs."""
 
     def linearised(
         self, start: Array, inputs: Array, response: Response
@@ -89,9 +96,9 @@ class Unicycle:
         """Return rows of (v, w)."""
         return np.array([velocities.real, turn_rates]).T
 
-    def velocity(self, inputs: Array) -> complex:
-        """Return the forward speed."""
-        return complex(inputs[0])
+    def velocities(self, inputs: Array) -> Points:
+        """Return the forward speeds."""
+        return inputs[:, 0].astype(complex)
 
     def linearised(
         self, start: Array, inputs: Array, response: Response
@@ -131,9 +138,9 @@ class Omnidirectional:
         """Return rows of (vx, vy, w)."""
         return np.array([velocities.real, velocities.imag, turn_rates]).T
 
-    def velocity(self, inputs: Array) -> complex:
-        """Return the velocity in the plan's frame."""
-        return complex(inputs[0], inputs[1])
+    def velocities(self, inputs: Array) -> Points:
+        """Return the velocities in the plan's frame."""
+        return inputs[:, 0] + 1j * inputs[:, 1]
 
     def linearised(
         self, start: Array, inputs: Array, response: Response

@@ -55,6 +55,10 @@ class Course:
         if earlier._last is not None and abs(self.at(done) - earlier.at(earlier.done)) < ON_COURSE:
             self.done, self._last = done, earlier._last
 
+    def is_under(self, position: complex) -> bool:
+        """Whether the robot is on a path, and needs no approach to it."""
+        return self.left > 0 and abs(self.at(self.entry) - position) <= ON_COURSE
+
     def at(self, length: float) -> complex:
         """Return the point at a length from the start."""
         return self.placement.place(complex(np.interp(length, self._lengths, self._line)))

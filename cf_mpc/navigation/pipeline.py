@@ -15,7 +15,7 @@ from cf_mpc.navigation.course import Course
 from cf_mpc.navigation.geometry import Points, arc_lengths, direction
 from cf_mpc.navigation.limits import Limits
 from cf_mpc.navigation.reference import Gait, reference
-from cf_mpc.navigation.route import AmongObstacles, OpenGround, Route
+from cf_mpc.navigation.route import Route, Router
 from cf_mpc.navigation.step import Step
 from cf_mpc.navigation.tracking import Tracked, Tracker
 
@@ -95,7 +95,7 @@ class Navigator:
         self,
         body: Body,
         gait: Gait,
-        router: OpenGround | AmongObstacles,
+        router: Router,
         make_planner: Callable[..., Planner],
     ) -> None:
         self._gait, self._router = gait, router
@@ -151,7 +151,7 @@ class Navigator:
             tracked,
             route,
             course.end,
-            acceleration=(tracked.aim - state.aim) * state.heading / gait.step,
+            acceleration=(complex(tracked.aims[0]) - state.aim) * state.heading / gait.step,
             left=left,
             bearing=bearing,
             parked=self._parked,

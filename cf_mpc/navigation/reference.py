@@ -136,7 +136,7 @@ def reference(
     rows = []
     for _ in range(gait.horizon):
         rest, rest_turn = length + lag.time * speed, turn + turn_lag.time * turn_rate
-        most = 0.0 if facing else profile.speed(rest, step + response.doubt)
+        most = 0.0 if facing else profile.speed(rest + response.unseen, step + response.doubt)
         wanted = following = 0.0
         if facing:
             wanted = cmath.phase(facing / state.heading)

@@ -8,6 +8,7 @@ that is onto the centre line, where the gap's true width then decides.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -19,12 +20,12 @@ from cf_mpc.navigation.geometry import Points, direction
 from cf_mpc.navigation.limits import Limits
 from cf_mpc.navigation.surroundings import MEMORY, Surroundings
 
-BLOCKED = 1e6  # the least price of a metre where the robot does not fit
-
 _SPACING = 0.55  # radii; no edge is then long enough to step over a wall
+_SHIFT = 0.6  # spacings by which a node may move
 _FIRST_WIDTH = 16  # nodes on either side of the straight line
 _MOST_NODES = 60_000
-_SHIFT = 0.6  # spacings
+_CHINK = 0.2  # radii from obstacles; an edge that comes nearer goes through one
+_SQUEEZING, _PIERCING = 3.0, 100.0  # the price of a metre that is too narrow, and of a wall
 
 
 def comfort(limits: Limits) -> float:
@@ -33,95 +34,127 @@ def comfort(limits: Limits) -> float:
 
 
 def price(distances: Array, limits: Limits) -> Array:
-    """Return what a metre costs at these distances from obstacles: about the time that it takes.
-
-    Where the robot does not fit, the widest chink is the cheapest. That is where a door is most
-    likely to be, behind whoever stands in it.
-    """
+    """Return what a metre costs at these distances from obstacles: about the time that it takes."""
     tightness = np.maximum(comfort(limits) - distances, 0.0) / (2 * limits.margin)
     slowness = limits.margin / np.maximum(distances - limits.radius, 0.1 * limits.margin)
-    free = np.maximum(slowness, 1.0) + 0.5 * tightness
-    blocked = BLOCKED * (1 + 100 * (1 - distances / limits.passable) ** 4)
-    return np.where(distances >= limits.passable, free, blocked)
+    return np.maximum(slowness, 1.0) + 0.5 * tightness
 
 
-def search(around: Surroundings, limits: Limits, start: complex, goal: complex) -> Points:
-    """Return a polyline from start to goal. If there is no way, it crosses the least obstacle."""
-    axis = direction(goal - start)
-    spacing, known = _SPACING * limits.radius, (around.points - start) / axis
-    if not len(known):
+def search(
+    around: Surroundings, limits: Limits, start: complex, goal: complex, door: complex | None
+) -> Points:
+    """Return a polyline from start to goal.
+
+    If there is no way, it leads through where one is most likely to open: a `door` that somebody
+    was seen to step into, or else a chink, or else the nearest wall.
+    """
+    if not len(around.points):
         return np.array([start, goal])
-    spare = comfort(limits) + spacing
-    distance = min(abs(goal - start), max(known.real.max(), 0.0) + spare, MEMORY)
-    low = complex(min(known.real.min(), 0.0), min(known.imag.min(), 0.0)) - spare * (1 + 1j)
-    high = complex(max(known.real.max(), distance), max(known.imag.max(), 0.0)) + spare * (1 + 1j)
-    # Most ways lie near the straight line, so the lattice widens only while there is none.
-    width, line = _FIRST_WIDTH, None
+    for lattice in _ever_wider(around, limits, start, goal):
+        if (way := lattice.open_way()) is not None:
+            return way
+    return lattice.likeliest_way(door)
+
+
+def _ever_wider(
+    around: Surroundings, limits: Limits, start: complex, goal: complex
+) -> Iterator[_Lattice]:
+    """Yield lattices about the straight line, until one holds all that is known."""
+    axis, spacing = direction(goal - start), _SPACING * limits.radius
+    known = np.append((around.points - start) / (axis * spacing), 0)
+    spare = math.ceil(comfort(limits) / spacing) + 1
+    reach = min(known.real.max() + spare, MEMORY / spacing)
+    row = max(round(min(abs(goal - start) / spacing, reach)), 1)
+    whole = [-known.real.min(), known.real.max() - row, -known.imag.min(), known.imag.max()]
+    whole = [max(math.ceil(each), 0) + spare for each in whole]
+    width = _FIRST_WIDTH
     while True:
-        back, right = (min(math.ceil(-each / spacing), width) for each in (low.real, low.imag))
-        ahead = min(math.ceil(high.real / spacing), math.ceil(distance / spacing) + width)
-        left = min(math.ceil(high.imag / spacing), width)
-        cells = np.arange(-back, ahead + 1)[:, None] + 1j * np.arange(-right, left + 1)
-        if line is not None and cells.size > _MOST_NODES:
-            return line
-        ends = (back, right), (back + max(round(distance / spacing), 1), right)
-        nodes = start + axis * spacing * cells
-        line, cost = _cross(around, limits, nodes, ends, goal, distance < abs(goal - start))
-        if cost < BLOCKED * spacing / 10 or width * spacing > abs(high - low):
-            return line
-        width *= 2
+        back, ahead, right, left = (min(each, width) for each in whole)
+        cells = np.arange(-back, row + ahead + 1)[:, None] + 1j * np.arange(-right, left + 1)
+        if width > _FIRST_WIDTH and cells.size > _MOST_NODES:
+            return
+        end = (back + row, right) if abs(goal - start) / spacing <= reach else None
+        yield _Lattice(around, limits, start + axis * spacing * cells, (back, right), end, goal)
+        if width >= max(whole):
+            return
+        width *= 3
 
 
-def _cross(
-    around: Surroundings, limits: Limits, lattice: Any, ends: Any, goal: complex, beyond: bool
-) -> tuple[Points, float]:
-    """Search one lattice. A goal `beyond` it is reached in a straight line from the last row."""
-    numbers = np.arange(lattice.size).reshape(lattice.shape)
-    first, last = (int(numbers[each]) for each in ends)
-    nodes, start = lattice.ravel(), lattice[ends[0]]
-    distances = _centre(around, limits, nodes)
-    # The robot may already be too near something, and must be able to leave.
-    nodes[first], distances[first] = start, comfort(limits)
-    if not beyond:
-        nodes[last], distances[last] = goal, comfort(limits)
-    tails = np.concatenate(
-        [numbers[:-1], numbers[:, :-1], *[numbers[:-1, :-1], numbers[:-1, 1:]]], None
-    )
-    heads = np.concatenate(
-        [numbers[1:], numbers[:, 1:], *[numbers[1:, 1:], numbers[1:, :-1]]], None
-    )
-    lengths = np.abs(nodes[heads] - nodes[tails])
-    least = np.minimum(distances[heads], distances[tails])
-    # The neck of a gap may lie between two nodes.
-    doubtful = (least >= limits.passable) & (least**2 - lengths**2 / 4 < limits.passable**2)
-    doubtful = np.flatnonzero(doubtful & (tails != first) & (heads != first))
-    middles = (nodes[heads[doubtful]] + nodes[tails[doubtful]]) / 2
-    least[doubtful] = np.minimum(least[doubtful], around.nearest(middles, comfort(limits))[0])
-    weights = (lengths + 1e-6) * price(least, limits)
-    graph = csr_matrix((weights, (tails, heads)), shape=(nodes.size, nodes.size))
-    costs, before = dijkstra(graph, directed=False, indices=first, return_predecessors=True)
-    if beyond:
-        last = int(numbers[-1][np.argmin(costs[numbers[-1]] + np.abs(nodes[numbers[-1]] - goal))])
-    chain = [last]
-    while chain[-1] != first:
-        chain.append(before[chain[-1]])
-    line = nodes[chain[::-1]]
-    return np.append(line, goal) if beyond else line, float(costs[last])
+class _Lattice:
+    """Nodes with eight neighbours. With no `end` node, the goal lies beyond the last row."""
+
+    def __init__(
+        self, around: Surroundings, limits: Limits, grid: Any, start: Any, end: Any, goal: complex
+    ) -> None:
+        self._around, self._limits, self._goal = around, limits, goal
+        numbers = np.arange(grid.size).reshape(grid.shape)
+        self._first, self._exits = int(numbers[start]), np.ravel(numbers[end or -1])
+        nodes = self._nodes = grid.flatten()
+        distances = _centre(around, limits, nodes)
+        # The robot may already be too near something, and must be able to leave.
+        nodes[self._first], distances[self._first] = grid[start], comfort(limits)
+        if end:
+            nodes[self._exits], distances[self._exits] = goal, comfort(limits)
+        tails = numbers[:-1], numbers[:, :-1], numbers[:-1, :-1], numbers[:-1, 1:]
+        heads = numbers[1:], numbers[:, 1:], numbers[1:, 1:], numbers[1:, :-1]
+        self._tails, self._heads = np.concatenate(tails, None), np.concatenate(heads, None)
+        self._spans = nodes[self._heads] - nodes[self._tails]
+        self._lengths = np.abs(self._spans) + 1e-6
+        self._least = np.minimum(distances[self._heads], distances[self._tails])
+
+    def open_way(self) -> Points | None:
+        """Return the cheapest way on which the robot fits, if there is one."""
+        passable, least = self._limits.passable, self._least
+        # The neck of a gap may lie between two nodes.
+        doubtful = (least >= passable) & (least**2 - self._lengths**2 / 4 < passable**2)
+        self._sound(doubtful & (self._tails != self._first) & (self._heads != self._first), 0.5)
+        fits = least >= passable
+        return self._cheapest(self._lengths[fits] * price(least[fits], self._limits), fits)
+
+    def likeliest_way(self, door: complex | None) -> Points:
+        """Return the cheapest way if obstacles could be passed, at a price."""
+        radius, least = self._limits.radius, self._least
+        self._sound(least < self._lengths / 2 + _CHINK * radius, 0.25, 0.5, 0.75)
+        walls = least < _CHINK * radius
+        if door is not None:
+            walls &= np.abs(self._nodes[self._tails] - door) > 2 * radius
+        weights = self._lengths * np.where(least < self._limits.passable, _SQUEEZING, 1.0)
+        way = self._cheapest(weights + _PIERCING * walls, slice(None))
+        assert way is not None, "with every edge, the lattice is connected"
+        return way
+
+    def _sound(self, edges: Any, *shares: float) -> None:
+        """Measure these edges' distance from obstacles between their ends too."""
+        places = self._nodes[self._tails[edges]] + np.outer(shares, self._spans[edges])
+        distances = self._around.nearest(places.ravel(), self._limits.passable)[0]
+        between = distances.reshape(places.shape).min(axis=0)
+        narrower = between < self._limits.passable
+        self._least[edges] = np.minimum(self._least[edges], np.where(narrower, between, np.inf))
+
+    def _cheapest(self, weights: Array, edges: Any) -> Points | None:
+        nodes, exits = self._nodes, self._exits
+        graph = csr_matrix((weights, (self._tails[edges], self._heads[edges])), (len(nodes),) * 2)
+        costs, before = dijkstra(graph, False, self._first, return_predecessors=True)
+        chain = [exits[np.argmin(costs[exits] + np.abs(nodes[exits] - self._goal))]]
+        if costs[chain[0]] == math.inf:
+            return None
+        while chain[-1] != self._first:
+            chain.append(before[chain[-1]])
+        way = nodes[chain[::-1]]
+        return way if len(exits) == 1 else np.append(way, self._goal)
 
 
 def _centre(around: Surroundings, limits: Limits, nodes: Points) -> Array:
     """Move the nodes that are near obstacles, in place; return each one's distance from them."""
     shift, reach = _SHIFT * _SPACING * limits.radius, comfort(limits)
     distances, nearest = around.nearest(nodes, reach)
-    tight = (distances > limits.radius / 4) & (distances < limits.radius + limits.margin)
+    tight = (distances > _CHINK * limits.radius) & (distances < limits.radius + limits.margin)
     places, gaps = nodes[tight], distances[tight]
     away = (places - nearest[tight]) / gaps
     opposite = places - around.nearest(places + shift * away, reach + shift)[1]
     # Solve |place + t away - the opposite point| = gap + t, for the centre line between the two.
     closing = 2 * (gaps - (opposite * away.conjugate()).real)
-    room = np.where(
-        closing > 1e-6, (np.abs(opposite) ** 2 - gaps**2) / np.fmax(closing, 1e-6), shift
-    )
-    nodes[tight] = places + away * np.minimum(room, shift)
+    room = (np.abs(opposite) ** 2 - gaps**2) / np.fmax(closing, 1e-6)
+    nodes[tight] = places + away * np.where(closing > 1e-6, np.minimum(room, shift), shift)
     distances[tight] = around.nearest(nodes[tight], reach)[0]
     return distances

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ MEMORY = 25.0  # m from the robot
 MOST_POINTS = 8000
 
 _MISSES = 3  # scans that must see through a point, since a dark surface returns only some beams
+_RECALLED = 20  # scans
+_CLEARLY = 0.3  # m by which beams must have passed a place, for it to have been empty
 
 
 class Surroundings:
@@ -32,9 +35,11 @@ class Surroundings:
     def forget(self) -> None:
         """Drop everything, as when the odometry frame has jumped."""
         self._keep(NO_POINTS, np.zeros(0, int))
+        self._sweeps: deque[Sweep] = deque(maxlen=_RECALLED)
 
     def take(self, sweep: Sweep, position: complex) -> None:
         """Add a scan, and drop what it sees anew, sees through, or has left far behind."""
+        self._sweeps.append(sweep)
         beyond = sweep.beyond(self.points)
         blur = self._cell + 2 * sweep.noise
         misses = self._misses + (beyond > blur)
@@ -52,9 +57,10 @@ class Surroundings:
             reach = min(reach, np.partition(distances, MOST_POINTS)[MOST_POINTS])
         self._keep(points[distances < reach], misses[distances < reach])
 
-    def near(self, position: complex, reach: float) -> Points:
-        """Return the points within reach of a position."""
-        return self.points[np.abs(self.points - position) <= reach]
+    def has_just_come(self, point: complex) -> bool:
+        """Whether a recent scan saw right through the place of an obstacle, and so it moves."""
+        places = point + self._cell * np.array([0, 1, 1j, -1, -1j])
+        return any((sweep.beyond(places) > _CLEARLY).all() for sweep in list(self._sweeps)[::4])
 
     def nearest(self, places: Points, reach: float) -> tuple[Array, Points]:
         """Return each place's distance from the nearest point, at most `reach`, and that point.

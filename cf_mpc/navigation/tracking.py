@@ -20,9 +20,9 @@ from cf_mpc.navigation.cart import solved
 from cf_mpc.navigation.clearance import HALF_PLANES, nearest_obstacles
 from cf_mpc.navigation.geometry import Points
 from cf_mpc.navigation.limits import Limits
-from cf_mpc.navigation.reference import Reference
+from cf_mpc.navigation.reference import USABLE, Reference
 
-_BEHIND = 0.1  # s at full speed that are one unit of falling behind
+_BEHIND = 1 / 15  # of the way that the reference makes, so that standing still is never cheap
 _ASTRAY = 0.05  # m across the route that are one unit, unless there is more room
 _ASKEW = 0.15  # s of turning at the full rate that are one unit of heading
 _SHARE = 0.25  # of a limit that is one unit of that speed
@@ -34,14 +34,14 @@ class Tracked:
     """A plan, and what it means from the robot.
 
     Attributes:
-        aim: The first velocity to command, in the body's frame. `turn_aim` likewise.
+        aims: The velocities to command, in the body's frame. `turn_aims` likewise.
         positions: Where the plan leads, in the odometry frame.
         given_up: The metres of clearance that it gives up at each step.
     """
 
     plan: Plan
-    aim: complex
-    turn_aim: float
+    aims: Points
+    turn_aims: Array
     positions: Points
     given_up: Array
 
@@ -91,11 +91,13 @@ class Tracker:
         most = body.parts(limits.speed * both, limits.turn_rate)
         rates = step * body.parts(limits.acceleration * both, limits.turn_acceleration)
         # A limit that was lowered is approached at the rate allowed, and `min_speed` is a leap.
-        u_max = np.maximum(most, np.abs(before) - rates * np.arange(1, len(u_ref) + 1)[:, None])
+        slowing = USABLE * rates * np.arange(1, len(u_ref) + 1)[:, None]
+        u_max = np.maximum(most, np.abs(before) - slowing)
         u_min = -u_max
         if not body.sideways:
             u_min[:, 0] = 0.0
-        scales = [_BEHIND * limits.speed, max(room / 2, _ASTRAY), _ASKEW * limits.turn_rate]
+        way = step * np.maximum(np.abs(wanted.speeds), 0.05 * limits.speed).sum()
+        scales = [_BEHIND * way, max(room / 2, _ASTRAY), _ASKEW * limits.turn_rate]
         plan = self._loop.plan(
             A,
             B,
@@ -117,8 +119,8 @@ class Tracker:
         errors = plan.states[:, 0] + 1j * plan.states[:, 1]
         return Tracked(
             plan,
-            body.velocity(plan.inputs[0]) / to_plan,
-            float(plan.inputs[0, -1]),
+            body.velocities(plan.inputs) / to_plan,
+            plan.inputs[:, -1],
             state.position + wanted.positions + errors * wanted.tangents,
             np.max(plan.limit_bends, axis=1, initial=0.0),
         )

@@ -14,6 +14,7 @@ BLIND_TRAVEL = 0.9  # m, and
 BLIND_TURN = 5.0  # rad, that the base may go unseen, with all that is still on its way
 
 _NOT_AS_TOLD = "no progress: the base does not move as told"
+_STRONGEST_TURN = 1.4  # the gain that a base is feared to have
 _SURPLUS = 2.0  # times the motion commanded, beyond which it is not the base's own doing
 _FORGIVEN = 2.0  # s after which a surplus has faded
 
@@ -26,13 +27,13 @@ class Shortfall:
         least_gain: A base that does this share of what it is told is honest.
         portion: How much is judged at a time: enough to stand out from noise.
         missing: The commanded motion that is unaccounted for.
-        reversed: Whether the latest portion went the wrong way.
+        share: How much of the latest portion was done, over `least_gain`.
     """
 
     least_gain: float
     portion: float
     missing: float = 0.0
-    reversed: bool = False
+    share: float = 1.0
     _told: complex = 0j
     _done: complex = 0j
 
@@ -44,8 +45,13 @@ class Shortfall:
             # Bounded, so that one correction of the pose neither raises an alarm nor hides one.
             share = min(max((self._done / self._told).real / self.least_gain, -1.0), 3.0)
             self.missing = max(self.missing + (1 - share) * size, 0.0)
-            self.reversed = share < -0.5
-            self._told = self._done = 0j
+            self.share, self._told, self._done = share, 0j, 0j
+
+    def exceeds(self, blind: float, on_its_way: float) -> bool:
+        """Whether it still falls short, and could be `blind` from where it is thought to be."""
+        # What is on its way is uncertain too, so at least as much must be missing.
+        allowed = max(blind - on_its_way - self.portion, on_its_way, 3 * self.portion)
+        return self.share < 1 and self.missing > allowed
 
 
 class Agreement:
@@ -77,19 +83,18 @@ class Agreement:
             jump: The metres by which the position may be corrected.
         """
         travel, turn = self._travel, self._turn
-        # What is on its way is uncertain too, so at least as much must be missing.
-        if travel.missing > max(
-            BLIND_TRAVEL / gain - on_its_way[0] - travel.portion, on_its_way[0], 0.2
-        ):
-            if travel.reversed:
+        if travel.exceeds(BLIND_TRAVEL / gain, on_its_way[0]):
+            if travel.share < -0.5:
                 return f"{_NOT_AS_TOLD}: it is moving away instead (a wrong sign?)"
             return (
                 f"{_NOT_AS_TOLD}: it is held or below its min_speed, "
                 "or its odometry is frozen or late"
             )
-        if turn.missing > max(BLIND_TURN / gain - on_its_way[1] - turn.portion, on_its_way[1]):
+        if turn.exceeds(BLIND_TURN / _STRONGEST_TURN, on_its_way[1]):
             how = (
-                "the other way (a wrong sign?)" if turn.reversed else "not at all, by its odometry"
+                "the other way (a wrong sign?)"
+                if turn.share < -0.5
+                else "not at all, by its odometry"
             )
             return f"no progress: the base does not turn as told: it turns {how}"
         if abs(self._done[0]) > _SURPLUS * self._busy[0] + max(jump, 0.5):

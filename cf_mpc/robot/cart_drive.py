@@ -19,8 +19,9 @@ from cf_mpc.robot.settings import ControllerSettings
 from cf_mpc.robot.trip import Trip
 
 BRAKING_TIME = 0.3  # s, the time constant of braking by acceleration
+REACTION = 0.8  # s that are allowed for when it brakes, since the ground may change under it
 
-_BRAKES = Model(BRAKING_TIME, BRAKING_TIME, delay=0.0, gain=1.0, turn_gain=1.0, doubt=0.1)
+_BRAKES = Model(BRAKING_TIME, BRAKING_TIME, 0.0, gain=1.0, turn_gain=1.0, doubt=0.1, most_gain=1.0)
 
 
 class CartDrive(Drive):
@@ -55,7 +56,7 @@ class CartDrive(Drive):
     def response(self) -> Response:
         """Return that of an even push through each period."""
         period = self.settings.period
-        return Response(Lag.of_a_push(period), Lag.of_a_push(period), doubt=period / 2)
+        return Response(Lag.of_a_push(period), Lag.of_a_push(period), doubt=REACTION)
 
     def follow(self, step: Step) -> Step:
         """Take the first input. The pipeline plans velocities, and friction costs extra push."""

@@ -21,7 +21,7 @@ class Model(NamedTuple):
     """A base follows gain times its command, `delay` seconds late and with a first-order lag.
 
     The delay is the round trip, from a command to the odometry that shows it. `doubt` is the
-    seconds by which the base may well be slower than this.
+    seconds by which the base may well be slower than this, and `most_gain` what its gain may be.
     """
 
     lag: float
@@ -30,6 +30,7 @@ class Model(NamedTuple):
     gain: float
     turn_gain: float
     doubt: float
+    most_gain: float
 
 
 class Run(NamedTuple):

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cf_mpc.navigation.bodies import BodyState
-from cf_mpc.navigation.geometry import Points
+from cf_mpc.navigation.geometry import Points, direction
 from cf_mpc.navigation.limits import Limits
 from cf_mpc.navigation.scan import Sweep
 from cf_mpc.robot.commands import Command, Model
@@ -23,6 +23,7 @@ HOLD = 0.1  # s for which a command must be good, since the next one may be lost
 
 _SAMPLES = 24
 _SKIN = 0.02  # radii kept beyond the radius, for what the scan's noise hides
+_OVERRUN = 0.1  # radii kept free beyond the place of rest, for the noise of the pose
 _FLANKS = np.array([[cmath.rect(1, 0.8)], [cmath.rect(1, -0.8)]])
 
 
@@ -81,7 +82,7 @@ def _braking_path(command: Command, state: BodyState, model: Model, limits: Limi
     for index in range(_SAMPLES):
         share = min(max(1 - ((index + 0.5) * step - hold) / ramp, 0.0), 1.0)
         aim, turn_aim = (
-            share * model.gain * command.linear,
+            share * model.most_gain * command.linear,
             share * model.turn_gain * command.turn_rate,
         )
         half_turn = cmath.rect(
@@ -92,7 +93,8 @@ def _braking_path(command: Command, state: BodyState, model: Model, limits: Limi
         velocity += closed * (aim - velocity)
         turn_rate += turn_closed * (turn_aim - turn_rate)
         path.append(position)
-    path.append(position + velocity * model.lag * heading)
+    rest = position + velocity * model.lag * heading
+    path += [rest, rest + _OVERRUN * limits.radius * direction(command.linear) * heading]
     return np.array(path)
 
 

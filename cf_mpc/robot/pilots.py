@@ -10,7 +10,7 @@ from cf_mpc.navigation.bodies import Body
 from cf_mpc.navigation.cart import remoteness
 from cf_mpc.navigation.pipeline import Navigator
 from cf_mpc.navigation.reference import Gait
-from cf_mpc.navigation.route import AmongObstacles, OpenGround
+from cf_mpc.navigation.route import Router
 from cf_mpc.navigation.step import Step
 from cf_mpc.robot.drives import Drive
 from cf_mpc.robot.friction import FrictionSource
@@ -72,7 +72,7 @@ class Guided:
         settings: ControllerSettings,
         drive: Drive,
         body: Body,
-        router: OpenGround | AmongObstacles,
+        router: Router,
     ) -> None:
         self._settings, self._limits, self._drive = settings, settings.limits, drive
         gait = Gait(settings.plan_step, settings.plan_steps, body.sideways, settings.faces_route)

@@ -31,6 +31,8 @@ _SPAN = 0.5  # s over which motion is summed, so that a pose's noise is small be
 _MEMORY = 10.0  # s of changing commands
 _MOST_EVIDENCE = 12.0  # independent errors that the fit is taken to rest on
 _UNRELATED = 0.1  # the chance that turning and travelling do not share their lag
+_CAUTION = 2.5  # standard deviations that are allowed for
+_SURPRISE = 0.6  # s by which a base must start later than expected to be learned anew
 _ROWS = 512
 
 
@@ -40,13 +42,9 @@ class ResponseEstimator:
     def __init__(self) -> None:
         self._fit = np.zeros((3, 2, len(DELAYS), len(LAGS)))  # sums of x x, x y and y y
         self._seconds = np.zeros((2, 1, 1))
+        self._prior = _PRIOR
         self.model = self._estimate()
         self.restart()
-
-    @property
-    def knows_the_gain(self) -> bool:
-        """Whether it has seen enough travel to tell the gain from the lag."""
-        return self._seconds.item(0) > 1.5
 
     def restart(self) -> None:
         """Drop the history, as when the clock has jumped. What was learned stays."""
@@ -88,6 +86,19 @@ class ResponseEstimator:
         self._seconds = kept * self._seconds + elapsed * active
         self.model = self._estimate()
 
+    def started_after(self, seconds: float) -> bool:
+        """Note how long the base took to move, and return whether that is a surprise.
+
+        If so it may be the delay, or the base was held. The next change of the commands will tell.
+        """
+        if seconds <= self.model.delay + self.model.lag + _SURPRISE:
+            return False
+        likely = np.exp(-(((DELAYS - seconds + 0.3) / 0.3) ** 2))
+        self._prior = _PRIOR + 2 * np.outer(likely, _PRIOR[0])
+        self._fit[:], self._seconds[:] = 0, 0
+        self.model = self._estimate()
+        return True
+
     def _advance(self, now: float) -> None:
         """Extend each lag's travel to now. Commands that come very fast share a row."""
         count = self._count
@@ -115,7 +126,7 @@ class ResponseEstimator:
         return (first + (places - rows)[:, :, None, None] * (second - first)).swapaxes(1, 2)
 
     def _estimate(self) -> Model:
-        xx, xy, yy = self._fit
+        (xx, xy, yy), prior = self._fit, self._prior
         evidence = np.minimum(1 + 3 * self._seconds / _SPAN, _MOST_EVIDENCE)
         floor = yy + (self._seconds + _SPAN) * _FINEST
         # The noisier the poses, the more it takes to move a gain away from 1.
@@ -124,8 +135,8 @@ class ResponseEstimator:
         gains = np.clip((xy + guess) / (xx + guess), _LEAST_GAINS, _MOST_GAIN)
         misfits = floor - 2 * gains * xy + gains**2 * xx + guess * (gains - 1) ** 2
         chances = (misfits.min(axis=(1, 2), keepdims=True) / misfits) ** (evidence / 2)
-        others = chances[::-1] / (chances * _PRIOR).sum(axis=(1, 2), keepdims=True)[::-1]
-        chances = chances * _PRIOR * (others * _PRIOR.sum() * (1 - _UNRELATED) + _UNRELATED)
+        others = chances[::-1] / (chances * prior).sum(axis=(1, 2), keepdims=True)[::-1]
+        chances = chances * prior * (others * prior.sum() * (1 - _UNRELATED) + _UNRELATED)
         chances /= chances.sum(axis=(1, 2), keepdims=True)
         reactions = DELAYS[:, None] + LAGS
         reaction, turn_reaction = (chances * reactions).sum(axis=(1, 2)).tolist()
@@ -133,4 +144,6 @@ class ResponseEstimator:
         delay = min(float(chances.sum(axis=2).mean(axis=0) @ DELAYS), reaction, turn_reaction)
         gain, turn_gain = (chances * gains).sum(axis=(1, 2)).tolist()
         lag, turn_lag = (max(each - delay, 0.01) for each in (reaction, turn_reaction))
-        return Model(lag, turn_lag, delay, gain, turn_gain, 2 * spread)
+        unsure = (chances[0] * ((gains[0] - gain) ** 2 + noise[0] / (xx[0] + guess[0]))).sum()
+        most_gain = gain + _CAUTION * math.sqrt(unsure)
+        return Model(lag, turn_lag, delay, gain, turn_gain, _CAUTION * spread, most_gain)

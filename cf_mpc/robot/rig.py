@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from cf_mpc.errors import InputError
+from cf_mpc.navigation.avoidance import AmongObstacles
 from cf_mpc.navigation.bodies import Omnidirectional, Unicycle
-from cf_mpc.navigation.route import AmongObstacles, OpenGround
+from cf_mpc.navigation.route import OpenGround, Router
 from cf_mpc.robot.cart_drive import CartDrive
 from cf_mpc.robot.drives import Drive
 from cf_mpc.robot.frames import Frames, NoTransformError, Transforms
@@ -33,7 +34,7 @@ class Rig:
             else CartDrive(settings, self.friction)
         )
         self.scanner: ScanMonitor | None = None
-        self.router: OpenGround | AmongObstacles = OpenGround()
+        self.router: Router = OpenGround()
         inputs = [self.odometry.trouble, self.friction.trouble]
         if settings.robot_radius:
             self.scanner = ScanMonitor(settings, self.odometry, self.frames, self.drive.pose_at)

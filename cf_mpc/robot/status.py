@@ -13,7 +13,13 @@ def warnings(rig: Rig, refusal: str | None, *, driving: bool) -> dict[str, str]:
     found: dict[str, str | None] = {"goal": refusal}
     step, guard = rig.steering.step, rig.drive.guard
     if driving:
-        delay = rig.drive.figures().get("base.delay", 0.0)
+        learned = rig.drive.figures()
+        delay, backlog = (learned.get(key, 0.0) for key in ("base.delay", "odometry_backlog"))
+        if backlog > _NOTABLE_DELAY:
+            found["backlog"] = (
+                f"odometry's stamps have fallen {backlog:.1f} s behind: it comes ever later, "
+                "or use_sim_time should be true"
+            )
         if delay > _NOTABLE_DELAY:
             found["delay"] = f"odometry is about {delay:.1f} s late, which is allowed for"
         found["way"] = step.blockage() if step else None

@@ -225,4 +225,4 @@ class Supervisor:
         interval, self._last_tick = max(now - self._last_tick, 0.0), now
         if interval:
             self._intervals.append(min(interval, _LONGEST_TICK))
-        return min(interval, max(min(self._intervals), tick_period(self.settings)))
+        return min(interval, max(sorted(self._intervals)[1], tick_period(self.settings)))

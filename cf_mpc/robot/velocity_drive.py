@@ -57,14 +57,18 @@ class VelocityDrive(Drive):
         """Return the response as learned."""
         model, step = self._model(), self.settings.plan_step
         lags = Lag.of(model.lag, step), Lag.of(model.turn_lag, step)
-        return Response(*lags, model.gain, model.turn_gain, model.doubt)
+        return Response(*lags, model.gain, model.turn_gain, model.doubt, self._base.unseen())
 
     def follow(self, step: Step) -> Step:
         """Aim at the first input."""
         assert isinstance(step, RouteStep), "a base always has limits, and so the pipeline"
         model, settings = self._base.model, self.settings
         self._parked, self._aside = step.parked, step.route.aside
-        linear, turn = step.tracked.aim / model.gain, step.tracked.turn_aim / model.turn_gain
+        # If ticks come slowly, one command has to do for several steps.
+        steps = round((tick_period(settings) + self._slowness) / settings.plan_step)
+        index = min(max(steps, 1), len(step.tracked.aims)) - 1
+        linear = complex(step.tracked.aims[index]) / model.gain
+        turn = float(step.tracked.turn_aims[index]) / model.turn_gain
         if step.parked or abs(linear) < max(settings.min_speed / 2, _NOTHING):
             linear = 0j
         self._aim = Command(linear, turn if abs(turn) > _NOTHING else 0.0)
@@ -92,17 +96,19 @@ class VelocityDrive(Drive):
         settings, base = self.settings, self._base
         self._slowness = max(elapsed - tick_period(settings), 0.0)
         creep, most_turn = max(CREEP, settings.min_speed), settings.max_turn_rate
-        most = base.speed / base.model.gain + creep
+        most = base.movement.speed / base.model.gain + creep
         if base.following:
             most += settings.max_acceleration * base.reaction()
         elif base.held and abs(self._sent.linear) > 1.2 * most:
             return self.halt(now, None)  # it would leap when it is let go
-        elif not base.turning:
+        elif not base.movement.turning:
             most_turn = min(most_turn, max(CREEP_TURN, most_turn / 2))
         linear = shortened(self._aim.linear, min(most, settings.max_speed))
         command = self._ramped(Command(linear, _within(self._aim.turn_rate, most_turn)), elapsed)
         if self.guard:
-            command = self.guard.passed(command, base.state(now), self._model())
+            model = self._model()
+            model = model._replace(doubt=model.doubt + base.movement.backlog)
+            command = self.guard.passed(command, base.state(now), model)
         return self._send(now, command, elapsed)
 
     def halt(self, now: float, motion: Motion | None) -> Command:
@@ -126,10 +132,9 @@ class VelocityDrive(Drive):
 
     def figures(self) -> dict[str, float]:
         """Return the response as learned."""
-        model = self._base.model
-        return {
-            f"base.{name}": getattr(model, name) for name in ("lag", "delay", "gain", "turn_gain")
-        }
+        model, names = self._base.model, ("lag", "delay", "gain", "turn_gain")
+        learned = {f"base.{name}": getattr(model, name) for name in names}
+        return learned | {"odometry_backlog": self._base.movement.backlog}
 
     def _model(self) -> Model:
         """Return the base's model, with more doubt if ticks come slowly, as a coarse clock's do."""

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from rehearsal import ROUGH, TICK, ZERO, Rehearsal, assert_within_limits, base
 
+from cf_mpc.navigation.way import COURTESY
 from cf_mpc.robot.settings import CounterfactualSettings, LqrSettings
 from cf_mpc.robot.steering import PATIENCE
 from cf_mpc.robot.supervisor import State
@@ -79,12 +80,23 @@ def test_it_waits_for_a_person_in_the_only_door_and_goes_on_when_they_leave(robo
     trip.run(comes_at)
     trip.world.visitors["person"] = Disc(3 + 0.8j, 0.25)
     trip.run_until(State.STOPPED, seconds=25)
-    assert set(trip.run(15)) == {ZERO}
+    trip.run(COURTESY + 5)  # it may then look for another way
+    assert set(trip.run(5)) == {ZERO}
     assert "no way" in trip.supervisor.reason
     assert not trip.supervisor.faulty
     del trip.world.visitors["person"]
     trip.run_until(State.DRIVING, seconds=1.5)
     assert_arrives(trip)
+
+
+@pytest.mark.parametrize(("stays", "waits"), [(6, True), (60, False)])
+def test_it_gives_a_person_a_moment_before_it_takes_a_long_way_round(stays, waits):
+    trip = among([*walls(-2 + 0.6j, 4 + 0.6j), *walls(-2 - 0.6j, 4 - 0.6j)], (5, 0))
+    trip.run(1)
+    trip.world.visitors["person"] = Disc(2.5, 0.25)
+    trip.each_tick = lambda: trip.now < 1 + stays or trip.world.visitors.clear()
+    assert_arrives(trip)
+    assert (np.real(trip.path).min() > -0.01) == waits
 
 
 def test_it_forgets_a_person_who_has_walked_past():

@@ -114,6 +114,25 @@ def test_a_cart_with_a_frozen_pose_stops(limits, parts):
     assert abs(trip.position) < 1
 
 
+def test_a_pose_that_is_updated_less_often_than_the_twist_raises_no_alarm():
+    trip, seen = base(), []
+
+    def tamper(reading):
+        seen.append(reading)
+        updated = seen[(len(seen) - 1) // 6 * 6]
+        return reading._replace(position=updated.position, quaternion=updated.quaternion)
+
+    trip.tamper = tamper
+    trip.run_until(State.ARRIVED, seconds=14)
+    assert max(point.real for point in trip.path) < 5.1
+
+
+def test_a_driver_that_leaves_the_twist_empty_raises_no_alarm():
+    trip = base(scene=ROUGH)
+    trip.tamper = lambda reading: reading._replace(twist=0j, turn_rate=0.0)
+    trip.run_until(State.ARRIVED, seconds=13)
+
+
 def test_a_correction_of_the_pose_is_no_disagreement():
     trip = base()
     trip.run(4)

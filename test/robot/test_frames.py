@@ -1,4 +1,4 @@
-"""Goals, scanners and axles in other frames. The transforms are a table here, and tf2's in the node."""
+"""Goals, scanners and axles in other frames. The transforms here are a table."""
 
 import cmath
 import math

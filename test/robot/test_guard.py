@@ -165,7 +165,6 @@ def backwards(scan):
         lambda scan: scan._replace(stamp=scan.stamp + 300),
         lambda scan: scan._replace(stamp=0.0),
     ],
-    ids=["dropouts", "range_max", "beyond", "clockwise", "fewer", "more", "post", "mast", "other_clock", "no_stamp"],
 )
 def test_what_real_scanners_do_changes_nothing(tamper):
     trip = base(scene={"shapes": [Box(2 + 0.4j, 0.1 + 2j)]}, goal=(4, 0), robot_radius=0.3)

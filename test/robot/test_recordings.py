@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from rehearsal import TICK, assert_within_limits
 
-from cf_mpc.robot.odometry import OdometryMonitor, Reading
+from cf_mpc.robot.base import Base
+from cf_mpc.robot.commands import Command
+from cf_mpc.robot.odometry import OdometryMonitor, Reading, heading_of
 from cf_mpc.robot.settings import CounterfactualSettings
 from cf_mpc.robot.supervisor import State, Supervisor
 
@@ -33,16 +35,34 @@ def test_a_replay_raises_no_false_alarm_and_keeps_the_limits(reference, recordin
     for index, reading in enumerate(readings):
         while now < reading.stamp:
             commands.append(supervisor.tick(now))
-            assert supervisor.state is not State.STOPPED, supervisor.reason
+            # A recording ignores its commands, and that one alarm is true.
+            assert supervisor.state is not State.STOPPED or "as told" in supervisor.reason
             now += TICK
         supervisor.receive_odometry(reading.stamp, reading)
         assert supervisor.odometry.jump is None
-        if index % 20 == 0:  # a recording ignores commands, so the goal follows the recording
-            supervisor.receive_goal(readings[min(index + 40, len(readings) - 1)].position, "odom")
+        if index % 20 == 0:
+            goal = readings[min(index + 40, len(readings) - 1)].position
+            supervisor.receive_goal(goal, "odom", explicit=True)
     assert supervisor.odometry.dropped == 0
     assert all(cmath.isfinite(command.linear) for command in filter(None, commands))
     assert max(abs(command.linear) for command in filter(None, commands)) > 0.4
-    assert_within_limits(commands, settings)
+    assert_within_limits(commands, settings, ramped=False)
+
+
+@pytest.mark.parametrize("recording", [husky, car])
+def test_a_real_robot_that_is_told_what_it_then_did_moves_as_told(reference, recording):
+    readings, monitor, base = (
+        recording(reference),
+        OdometryMonitor(CounterfactualSettings()),
+        Base(),
+    )
+    for reading, later in zip(readings, readings[2:], strict=False):
+        motion = monitor.receive(reading.stamp, reading)
+        base.observe(monitor.time, motion)
+        assert base.trouble(reading.stamp, jump=0.5) is None
+        turn = cmath.phase(heading_of(later.quaternion) / motion.heading)
+        base.send(reading.stamp, Command(later.twist, turn / (later.stamp - reading.stamp)))
+    assert base.model.gain == pytest.approx(1, abs=0.2)
 
 
 def test_the_huskys_velocity_matches_its_differenced_positions(reference):

@@ -92,7 +92,7 @@ def test_a_cart_is_given_limits_on_its_way():
     trip = base("acceleration", {"terrain": "ice"}, (20, 0))
     trip.run(0.5)
     trip.supervisor.change(replace(trip.supervisor.settings, max_speed=1, max_acceleration=4))
-    trip.run(3)
+    trip.run(4)  # to shed 5 m/s at one max_speed a period
     assert trip.speed == pytest.approx(1, abs=0.01)
     trip.run_until(State.ARRIVED)
 

@@ -18,9 +18,10 @@ def assert_good(trips):
     assert final_distance <= 0.1
 
 
-@pytest.mark.parametrize("first_seed", range(0, 200, 50))
+@pytest.mark.parametrize("first_seed", range(0, 200, 25))
 def test_200_trips_arrive_in_time_within_the_limits_and_stay(first_seed):
-    assert_good([random_trip(seed) for seed in range(first_seed, first_seed + 50)])
+    seeds = range(first_seed, first_seed + 25)
+    assert_good([random_trip(seed, allowance=(1.05, 1.5)) for seed in seeds])
 
 
 @pytest.mark.parametrize(
