@@ -14,7 +14,8 @@ from cf_mpc.navigation.bodies import Body, BodyState, Response
 from cf_mpc.navigation.course import Course
 from cf_mpc.navigation.geometry import Points, arc_lengths, direction
 from cf_mpc.navigation.limits import Limits
-from cf_mpc.navigation.reference import Gait, reference
+from cf_mpc.navigation.profile import Gait
+from cf_mpc.navigation.reference import reference
 from cf_mpc.navigation.route import Route, Router
 from cf_mpc.navigation.step import Step
 from cf_mpc.navigation.tracking import Tracked, Tracker

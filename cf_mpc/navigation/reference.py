@@ -11,20 +11,17 @@ from __future__ import annotations
 
 import cmath
 import math
-from bisect import bisect_right
 from typing import NamedTuple
 
 import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.navigation.bodies import BodyState, Response
-from cf_mpc.navigation.geometry import Points, arc_lengths, wrapped
+from cf_mpc.navigation.geometry import Points, wrapped
 from cf_mpc.navigation.limits import Limits
+from cf_mpc.navigation.profile import Gait, Profile
 from cf_mpc.navigation.route import Route
 
-USABLE = 0.85  # of the limits on braking and turning; the rest is kept for corrections
-
-_SLIP = 0.04  # s: at speed v the robot may be v times this from where it thinks that it is
 _WIDEST_ANGLE = 1.2  # rad; further off than this, the robot turns on the spot
 _SETTLING = 0.15  # s, besides a step and the doubt, in which a small error of heading fades
 
@@ -47,77 +44,6 @@ class Reference(NamedTuple):
     turn_aims: Array
 
 
-class Gait(NamedTuple):
-    """The steps of a plan, and how the body relates to its route.
-
-    Attributes:
-        sideways: It can move other than the way that it faces.
-        faces_route: It must turn to the route all the same, since its scanner looks ahead.
-    """
-
-    step: float
-    horizon: int
-    sideways: bool
-    faces_route: bool
-
-
-class _Profile:
-    """The most speed that the route allows, and its direction, by the length along it."""
-
-    def __init__(self, route: Route, limits: Limits, gait: Gait, heading: complex) -> None:
-        points, lengths = route.points, arc_lengths(route.points)
-        self.braking = USABLE * limits.acceleration
-        self.lengths, self.room = lengths.tolist(), route.room.tolist()
-        spans = points[1:] - points[:-1]
-        angles = np.angle(spans / heading)
-        if len(points) == 2:
-            self._most, self._angles = [limits.speed, 0.0], angles.tolist() * 2
-            return
-        bends = np.mod(angles[1:] - angles[:-1] + np.pi, 2 * np.pi) - np.pi
-        angles[1:] = angles[0] + np.cumsum(bends)
-        # A corner is turned within its shorter leg.
-        legs = np.abs(spans)
-        shorter = np.minimum(legs[1:], legs[:-1]) + 1e-9
-        curvature = np.abs(bends) / np.minimum(shorter, np.maximum(route.room[1:-1], 0.1)) + 1e-9
-        most = np.minimum(limits.speed, np.maximum(route.room / _SLIP, limits.speed / 10))
-        if gait.sideways:
-            most[1:-1] = np.minimum(most[1:-1], np.sqrt(self.braking / 2 / curvature))
-        if gait.faces_route:
-            most[1:-1] = np.minimum(most[1:-1], USABLE * limits.turn_rate / curvature)
-            swerve = np.sqrt(limits.turn_acceleration / 2 * shorter / curvature)
-            most[1:-1] = np.minimum(most[1:-1], np.maximum(swerve, most[1:-1] / 2))
-        most[-1] = 0.0
-        reach = 2 * self.braking * lengths
-        squares = np.minimum.accumulate((most**2 + reach)[::-1])[::-1] - reach
-        self._most = np.sqrt(np.maximum(squares, 0.0)).tolist()
-        self._angles = np.append(angles, angles[-1]).tolist()
-
-    def segment(self, length: float) -> int:
-        return min(max(bisect_right(self.lengths, length) - 1, 0), len(self.lengths) - 2)
-
-    def angle(self, length: float) -> float:
-        """Return the direction, which blends from one segment into the next about a vertex."""
-        i, lengths = self.segment(length), self.lengths
-        size = lengths[i + 1] - lengths[i]
-        blend = min(size / 2, 0.1) + 1e-12
-        into = max(1 - (length - lengths[i]) / blend, 0.0) if i else 0.0
-        out = min(max(1 - (lengths[i + 1] - length) / blend, 0.0), 1.0)
-        here = self._angles[i]
-        return here + (into * (self._angles[i - 1] - here) + out * (self._angles[i + 1] - here)) / 2
-
-    def speed(self, length: float, reaction: float) -> float:
-        """Return the most v from which, after `reaction` seconds, braking keeps to the profile."""
-        i, idle = self.segment(length), self.braking * reaction
-        most = max(self._most[i], self._most[i + 1])
-        while True:
-            i += 1
-            ahead = max(self.lengths[i] - length, 0.0)
-            braked = math.sqrt(idle**2 + self._most[i] ** 2 + 2 * self.braking * ahead) - idle
-            most = min(most, max(braked, self._most[i]))
-            if i == len(self._most) - 1 or ahead >= most * reaction:
-                return most
-
-
 def reference(
     route: Route,
     state: BodyState,
@@ -128,7 +54,7 @@ def reference(
 ) -> Reference:
     """Return the reference. With `facing`, the robot is to stand, and to turn that way."""
     step, lag, turn_lag = gait.step, response.lag, response.turn_lag
-    profile = _Profile(route, limits, gait, state.heading)
+    profile = Profile(route, limits, gait, state.heading)
     onset = cmath.rect(1, profile.angle(0.0)) if gait.sideways else 1
     speed, aim = (state.velocity / onset).real, (state.aim / onset).real
     length, turn, turn_rate, turn_aim = 0.0, 0.0, state.turn_rate, state.turn_aim
@@ -145,15 +71,7 @@ def reference(
             wanted = profile.angle(there)
             following = (profile.angle(there + aim * step) - wanted) / step
         error = wrapped(wanted - rest_turn)
-        catching_up = min(
-            abs(error) / settling,
-            math.sqrt(limits.turn_acceleration * abs(error) + 1e-30) if error else 0.0,
-        )
-        turn_aim = _towards(
-            turn_aim,
-            _towards(0.0, following + math.copysign(catching_up, error), limits.turn_rate),
-            limits.turn_acceleration * step,
-        )
+        turn_aim = _next_turn_rate(turn_aim, following, error, settling, limits, step)
         if gait.faces_route:
             error = wrapped(error + (following - turn_aim) * step)
             room = profile.room[profile.segment(rest)]
@@ -174,7 +92,18 @@ def reference(
 
 
 def _towards(value: float, wanted: float, most: float) -> float:
-    return min(max(wanted, value - most), value + most)
+    return wanted if abs(wanted - value) <= most else value + math.copysign(most, wanted - value)
+
+
+def _next_turn_rate(
+    rate: float, following: float, error: float, settling: float, limits: Limits, step: float
+) -> float:
+    """Turn as the route does, and make up an error of heading without overshooting it."""
+    if error:
+        stoppable = math.sqrt(limits.turn_acceleration * abs(error))
+        following += math.copysign(min(abs(error) / settling, stoppable), error)
+    wanted = _towards(0.0, following, limits.turn_rate)
+    return _towards(rate, wanted, limits.turn_acceleration * step)
 
 
 def _while_turning(error: float, room: float, left: float, limits: Limits) -> float:

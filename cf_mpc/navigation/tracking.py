@@ -20,7 +20,8 @@ from cf_mpc.navigation.cart import solved
 from cf_mpc.navigation.clearance import HALF_PLANES, nearest_obstacles
 from cf_mpc.navigation.geometry import Points
 from cf_mpc.navigation.limits import Limits
-from cf_mpc.navigation.reference import USABLE, Reference
+from cf_mpc.navigation.profile import USABLE
+from cf_mpc.navigation.reference import Reference
 
 _BEHIND = 1 / 15  # of the way that the reference makes, so that standing still is never cheap
 _ASTRAY = 0.05  # m across the route that are one unit, unless there is more room

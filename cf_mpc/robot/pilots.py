@@ -9,7 +9,7 @@ from typing import Protocol
 from cf_mpc.navigation.bodies import Body
 from cf_mpc.navigation.cart import remoteness
 from cf_mpc.navigation.pipeline import Navigator
-from cf_mpc.navigation.reference import Gait
+from cf_mpc.navigation.profile import Gait
 from cf_mpc.navigation.route import Router
 from cf_mpc.navigation.step import Step
 from cf_mpc.robot.drives import Drive
