@@ -8,6 +8,7 @@ import yaml
 
 from cf_mpc.nodes.environment import config_file
 from cf_mpc.nodes.launch_plan import NodeSpec, nodes_to_start
+from cf_mpc.nodes.view.screen import view_file
 from cf_mpc.robot.odometry import Reading
 
 TYPES = {
@@ -19,12 +20,27 @@ TYPES = {
 }
 
 
-@pytest.mark.parametrize(("controller", "file"), [("cf", "navigate.rviz"), ("both", "race.rviz")])
-def test_every_topic_of_the_view_is_served_with_its_type_and_qos(probe, msg, controller, file):
+CART_IN_A_WORLD = {"world": "doors", "drive": "acceleration", "max_speed": "0.5"}
+
+
+@pytest.mark.parametrize(
+    ("controller", "scene", "file"),
+    [
+        ("cf", {}, "navigate.rviz"),
+        ("both", {}, "race.rviz"),
+        ("lqr", CART_IN_A_WORLD, "world.rviz"),
+        ("both", CART_IN_A_WORLD, "world_race.rviz"),
+    ],
+)
+def test_every_topic_of_the_view_is_served_with_its_type_and_qos(
+    probe, msg, controller, scene, file
+):
     from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
     view = yaml.safe_load(config_file(file).read_text())["Visualization Manager"]
-    probe.launch(nodes_to_start({"controller": controller, "rviz": "false", "namespace": "ns"}))
+    specs = nodes_to_start({"controller": controller, "rviz": "false", "namespace": "ns", **scene})
+    assert view_file(specs[-1].parameters, racing=controller == "both") == file
+    probe.launch(specs)
     for display in (each for each in view["Displays"] if "Topic" in each):
         topic, kind = display["Topic"], TYPES[display["Class"].split("/")[1]]
         qos = QoSProfile(
@@ -65,6 +81,18 @@ def test_the_map_shows_the_terrain_in_use(probe, msg, tmp_path):
     cells = np.reshape(grid.data, (grid.info.height, grid.info.width))
     assert (grid.info.origin.position.x, grid.info.resolution * grid.info.width) == (10, 4)
     assert (cells[0, 0], cells[0, -1], cells[-1, -1]) == (0, 50, 100)
+
+
+def test_the_camera_frame_moves_to_a_robot_that_is_far_away(probe, msg):
+    from cf_mpc.nodes.messages import LATCHED
+
+    kind = pytest.importorskip("tf2_msgs.msg", reason="tf2 has no wheels").TFMessage
+    heard = probe.listen(kind, "/tf_static", LATCHED)
+    probe.listen(msg.MarkerArray, "markers")
+    probe.launch(nodes_to_start({"rviz": "false", "start": "101 50", "goal": "100 50"}))
+    (camera,) = probe.until(lambda: heard)[0].transforms
+    assert (camera.header.frame_id, camera.child_frame_id) == ("odom", "cf_mpc_camera")
+    assert camera.transform.translation.x == pytest.approx(100.5, abs=0.3)
 
 
 def test_the_trail_is_bounded(ros):

@@ -1,88 +1,115 @@
-"""The markers: goal, robot, input, state, and a bar for each specification.
-
-RViz draws points in single precision. So each marker's place is in its pose, and its points
-are small offsets, which keeps shapes exact in UTM coordinates.
-"""
+"""The stage: the goal, the robot with its name, its plan and input, and the clearance given up."""
 
 from __future__ import annotations
 
-import math
-
-from geometry_msgs.msg import Vector3
-from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from cf_mpc.navigation.cart import COORDINATE_NAMES
-from cf_mpc.nodes import messages
+from cf_mpc.nodes.view import words
+from cf_mpc.nodes.view.pen import (
+    AMBER,
+    BLUE,
+    DARK_AMBER,
+    DARK_BLUE,
+    GREEN,
+    INK,
+    PURPLE,
+    RED,
+    WHITE,
+    Colour,
+    Pen,
+    faded,
+    text_size,
+)
+from cf_mpc.nodes.view.screen import Camera
 from cf_mpc.robot.odometry import Motion
 from cf_mpc.robot.supervisor import Supervisor
 
-_AMBER = ColorRGBA(r=0.95, g=0.6, b=0.0, a=1.0)
-_BLUE = ColorRGBA(r=0.15, g=0.45, b=0.85, a=1.0)
-_GREEN = ColorRGBA(r=0.1, g=0.7, b=0.3, a=0.6)
-_RED = ColorRGBA(r=0.85, g=0.1, b=0.1, a=1.0)
-
-_HEIGHT = 0.02  # m, above the map
-_ARROW_LENGTH = 0.6  # m for 1 m/s^2
-_BARS_AT = complex(-1.0, 1.2)  # m from the goal
-_BAR_DECADES = 5  # shown below 1, at 0.1 m each
+_ARROW = 140  # pixels for 1 m/s^2
+_LONGEST_ARROW = 200  # pixels
+_DOT = 11  # pixels, the radius of a robot whose size is not known
+_PLAN_DOTS = 15
+_MOVING = 0.01  # m/s
 
 
-def markers(supervisor: Supervisor, motion: Motion) -> list[Marker]:
-    """Return every marker once. One with nothing to show is a deletion."""
-    adapts, trip, here = supervisor.settings.adapts, supervisor.trip, motion.position
-    colour, width = _AMBER if adapts else _BLUE, 2 * supervisor.settings.goal_tolerance
-    push = supervisor.drive.acceleration * _ARROW_LENGTH
-    state = _marker("state", Marker.TEXT_VIEW_FACING, here + (0.2j if adapts else -0.2j), colour)
-    state.text = supervisor.state.value
-    result = [
-        _marker("goal", Marker.CYLINDER, trip.goal if trip else None, _GREEN, (width, width, 0.01)),
-        _marker("robot", Marker.SPHERE, here, colour),
-        _arrow("heading", here, 0.12 * motion.heading, colour),
-        _arrow("input", here, push, _RED),
-        state,
-    ]
-    if adapts:
-        step = supervisor.step
-        corner = trip.goal + _BARS_AT if trip and step else None
-        values = step.specifications() if step else dict.fromkeys(COORDINATE_NAMES, 0.0)
-        for row, (name, value) in enumerate(values.items()):
-            result += _bar(row, name, value, corner)
-    for marker in result:
-        marker.header = messages.header(motion.frame)
-    return result
+def draw_stage(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion) -> None:
+    """Draw what lies on the ground."""
+    _draw_robot(pen, camera, supervisor, motion)
+    _draw_goal(pen, camera, supervisor, motion)
+    _draw_plan(pen, supervisor, motion)
+    _draw_pinch(pen, camera, supervisor)
 
 
-def _marker(
-    name: str,
-    kind: int,
-    position: complex | None,
-    colour: ColorRGBA,
-    scale: tuple[float, float, float] = (0.08, 0.08, 0.08),
-) -> Marker:
-    marker = Marker(ns=name, type=kind, color=colour)
-    marker.action = Marker.DELETE if position is None else Marker.ADD
-    marker.scale = Vector3(x=scale[0], y=scale[1], z=scale[2])
-    marker.pose.position = messages.point(position or 0j, _HEIGHT)
-    return marker
+def _draw_robot(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion) -> None:
+    settings, here = supervisor.settings, motion.position
+    colour, dark = (AMBER, DARK_AMBER) if settings.adapts else (BLUE, DARK_BLUE)
+    radius = settings.robot_radius or _DOT * pen.pixel
+    pen.disc("robot", here, radius, faded(colour, 0.8), layer=2)
+    wished = here if settings.robot_radius and settings.clearance else None
+    pen.disc("clearance", wished, radius + settings.clearance, faded(colour, 0.3))
+    # The cart has no front, so its arrow shows the way that it moves.
+    speed = abs(motion.velocity)
+    moving = motion.velocity / speed if speed > _MOVING else 0j
+    facing = motion.heading if settings.takes_velocity else moving
+    pen.arrow("heading", here, max(radius, 22 * pen.pixel) * facing, INK, layer=4)
+    push = supervisor.drive.acceleration * pen.pixel
+    push *= min(_ARROW, _LONGEST_ARROW / (abs(supervisor.drive.acceleration) or 1))
+    pen.arrow("input", here, push, RED, layer=3)
+    name, side = words.name_tag(supervisor), _free_side(supervisor, motion)
+    half = text_size(name) / 2 + (20 + 16j)
+    away = radius + pen.pixel * (abs(side.real) * half.real + abs(side.imag) * half.imag)
+    _tag(pen, camera, "state", here + away * side, name, dark)
 
 
-def _arrow(name: str, tail: complex, vector: complex, colour: ColorRGBA) -> Marker:
-    length = abs(vector)
-    scale = (0.015, 0.04, min(0.05, max(length, 1e-3) / 2))
-    marker = _marker(name, Marker.ARROW, tail if length > 1e-3 else None, colour, scale)
-    marker.points = [messages.point(0j), messages.point(vector)]
-    return marker
+def _free_side(supervisor: Supervisor, motion: Motion) -> complex:
+    """Return where a name hides no plan. In a race, the two robots take opposite sides."""
+    trip, side = supervisor.trip, 1j
+    if trip and not trip.arrived and (way := trip.goal - motion.position):
+        side = 1j * way / abs(way) * (1 if way.real >= 0 else -1)
+    return side if supervisor.settings.adapts else -side
 
 
-def _bar(row: int, name: str, value: float, corner: complex | None) -> list[Marker]:
-    """Return a bar on a logarithmic scale, and its label."""
-    length = 0.1 * min(max(math.log10(value + 1e-300) + _BAR_DECADES, 0.05), _BAR_DECADES + 3)
-    centre = text_at = None
-    if corner is not None:
-        centre, text_at = corner + length / 2 - 0.1j * row, corner - 0.3 - 0.1j * row
-    bar = _marker("specifications", Marker.CUBE, centre, _AMBER, (length, 0.06, 0.01))
-    label = _marker("specification_labels", Marker.TEXT_VIEW_FACING, text_at, _AMBER)
-    label.text = f"{name}={value:.2g}"  # RViz draws spaces very wide
-    bar.id = label.id = row
-    return [bar, label]
+def _draw_goal(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion) -> None:
+    trip, settings = supervisor.trip, supervisor.settings
+    radius = max(settings.goal_tolerance, 9 * pen.pixel)
+    pen.disc("goal", trip.goal if trip else None, radius, faded(GREEN, 0.7))
+    if trip and trip.heading and settings.heading_tolerance:
+        pen.arrow("goal_heading", trip.goal, 40 * pen.pixel * trip.heading, GREEN, layer=3)
+    if trip and not camera.shows(trip.goal) and trip.goal != motion.position:
+        edge, way = camera.kept_on_stage(trip.goal, 70 + 70j), trip.goal - motion.position
+        pen.arrow("far_goal", edge, 50 * pen.pixel * way / abs(way), GREEN, layer=3)
+        label = f"goal, {abs(way):.1f} m"
+        _tag(pen, camera, "far_goal_label", edge - 24j * pen.pixel, label, GREEN)
+
+
+def _draw_plan(pen: Pen, supervisor: Supervisor, motion: Motion) -> None:
+    ahead = supervisor.planned_path()[1:]
+    dots = ahead[:: -max(-(-len(ahead) // _PLAN_DOTS), 1)]
+    pen.shape(
+        "plan",
+        Marker.SPHERE_LIST,
+        motion.position if dots else None,
+        GREEN,
+        (9 + 9j) * pen.pixel,
+        layer=5,
+        depth=9 * pen.pixel,
+        points=[dot - motion.position for dot in dots],
+    )
+
+
+def _draw_pinch(pen: Pen, camera: Camera, supervisor: Supervisor) -> None:
+    settings = supervisor.settings
+    if settings.robot_radius and (pinch := supervisor.pinch()):
+        place, amount = pinch
+        reach = settings.robot_radius + settings.clearance
+        pen.disc("pinch", place, reach, faded(PURPLE, 0.4))
+        below = place - 1j * (reach + (16 if settings.adapts else 60) * pen.pixel)
+        _tag(pen, camera, "pinch_label", below, f"gives up {100 * amount:.1f} cm", PURPLE)
+
+
+def _tag(pen: Pen, camera: Camera, name: str, at: complex, text: str, colour: Colour) -> None:
+    """Write on a pale label, which can be read over any ground."""
+    size = text_size(text) + (14 + 6j)
+    if camera.shows(at):
+        at = camera.kept_on_stage(at, size / 2)
+    pen.shape(f"{name}_card", Marker.CUBE, at, faded(WHITE, 0.75), size * pen.pixel, layer=6)
+    pen.write(name, at, text, colour)

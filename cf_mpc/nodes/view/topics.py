@@ -1,48 +1,115 @@
-"""What a controller shows in RViz: `plan`, `trail` and `markers`."""
+"""What a controller shows in RViz: `markers`, `plan`, `trail`, `route` and `obstacles`."""
 
 from __future__ import annotations
 
+import math
+import time
 from collections import deque
+from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import Path
+from nav_msgs.msg import OccupancyGrid, Path
+from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
 
 from cf_mpc.nodes import messages
+from cf_mpc.nodes.broadcasting import StaticFrame
 from cf_mpc.nodes.configured import ConfiguredNode
-from cf_mpc.nodes.view.markers import markers
+from cf_mpc.nodes.view.grids import obstacle_grid
+from cf_mpc.nodes.view.markers import draw_stage
+from cf_mpc.nodes.view.panel import Panel
+from cf_mpc.nodes.view.pen import Pen
+from cf_mpc.nodes.view.screen import CAMERA_FRAME, Camera, is_wide
+from cf_mpc.robot.odometry import Motion
 from cf_mpc.robot.supervisor import Supervisor
 
 TRAIL_LENGTH = 500
-_TRAIL_SPACING = 0.02  # m
+_TRAIL_SPACING = 5  # pixels
+_MOST_POSES = 100  # of a plan or a route
 _PERIOD = 0.1  # s
 
 
 class View:
-    """Draws on a timer of its own, and only for topics that someone watches."""
+    """Draws only the topics that someone watches.
+
+    It draws just after a tick, when the next is farthest off. Its own timer steps in while there
+    are no ticks, as in lockstep or under a simulated clock that stands.
+    """
 
     def __init__(self, node: ConfiguredNode[Any], supervisor: Supervisor) -> None:
-        self._supervisor = supervisor
-        self._plan = node.create_publisher(Path, "plan", messages.RELIABLE)
-        self._trail = node.create_publisher(Path, "trail", messages.RELIABLE)
-        self._markers = node.create_publisher(MarkerArray, "markers", messages.RELIABLE)
+        self._supervisor, settings = supervisor, supervisor.settings
+        self._camera = Camera(wide=is_wide(settings.values(("drive", "robot_radius"))))
+        self._pen = Pen(self._camera.pixel)
+        # A race has one window, which belongs to the counterfactual lane.
+        self._leads = settings.adapts or not node.get_namespace().endswith("/lqr")
+        self._panel, self._frame = Panel(self._pen, self._camera), StaticFrame(node, CAMERA_FRAME)
+        self._most_friction: float | None = None
+        node.create_subscription(Float64, "terrain_scale", self._on_scale, messages.LATCHED)
+        self._topics = [
+            (node.create_publisher(kind, topic, messages.RELIABLE), make)
+            for topic, kind, make in (
+                ("markers", MarkerArray, self._markers),
+                ("plan", Path, self._plan),
+                ("trail", Path, self._trail),
+                ("route", Path, self._route),
+                ("obstacles", OccupancyGrid, self._obstacles),
+            )
+        ]
         self.visited: deque[PoseStamped] = deque(maxlen=TRAIL_LENGTH)
-        node.every(_PERIOD, self.draw, wall=True)
+        self._ticked = self._drawn = -math.inf
+        node.every(_PERIOD, self._between_ticks, wall=True)
+
+    def after_tick(self) -> None:
+        """Draw, if that is due."""
+        self._ticked = time.monotonic()
+        if self._ticked - self._drawn > 0.8 * _PERIOD:
+            self._drawn = self._ticked
+            self.draw()
 
     def draw(self) -> None:
         """Extend the trail, and publish."""
-        supervisor, motion = self._supervisor, self._supervisor.odometry.motion
+        motion = self._supervisor.odometry.motion
         if motion is None:
             return
-        header = messages.header(motion.frame)
-        last = messages.planar(self.visited[-1].pose.position) if self.visited else None
-        if last is None or abs(motion.position - last) >= _TRAIL_SPACING:
+        last = messages.planar(self.visited[-1].pose.position) if self.visited else math.inf
+        if abs(motion.position - last) >= _TRAIL_SPACING * self._camera.pixel:
             self.visited.append(messages.pose_at(motion.frame, motion.position))
-        if self._trail.get_subscription_count():
-            self._trail.publish(Path(header=header, poses=list(self.visited)))
-        if self._plan.get_subscription_count():
-            poses = [messages.pose_at(motion.frame, each) for each in supervisor.planned_path()]
-            self._plan.publish(Path(header=header, poses=poses))
-        if self._markers.get_subscription_count():
-            self._markers.publish(MarkerArray(markers=markers(supervisor, motion)))
+        for publisher, make in self._topics:
+            if publisher.get_subscription_count():
+                publisher.publish(make(motion))
+
+    def _between_ticks(self) -> None:
+        if time.monotonic() - self._ticked > 2 * _PERIOD:
+            self.draw()
+
+    def _on_scale(self, message: Float64) -> None:
+        self._most_friction = message.data
+
+    def _markers(self, motion: Motion) -> MarkerArray:
+        trip, self._pen.frame = self._supervisor.trip, motion.frame
+        self._camera.follow(motion.position, trip.goal if trip else None)
+        draw_stage(self._pen, self._camera, self._supervisor, motion)
+        if self._leads:
+            self._frame.put(motion.frame, self._camera.focus)
+            self._panel.draw(self._supervisor, self._most_friction)
+        return MarkerArray(markers=self._pen.finish())
+
+    def _plan(self, motion: Motion) -> Path:
+        return _path(motion.frame, self._supervisor.planned_path())
+
+    def _trail(self, motion: Motion) -> Path:
+        return Path(header=messages.header(motion.frame), poses=list(self.visited))
+
+    def _route(self, motion: Motion) -> Path:
+        points = self._supervisor.route()
+        kept = np.linspace(0, len(points) - 1, min(len(points), _MOST_POSES)).round().astype(int)
+        return _path(motion.frame, points[kept].tolist())
+
+    def _obstacles(self, motion: Motion) -> OccupancyGrid:
+        return obstacle_grid(motion.frame, self._supervisor.obstacles(), motion.position)
+
+
+def _path(frame: str, points: Iterable[complex]) -> Path:
+    return Path(header=messages.header(frame), poses=[messages.pose_at(frame, p) for p in points])
