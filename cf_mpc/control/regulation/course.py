@@ -13,14 +13,16 @@ from cf_mpc.control.planners import CounterfactualMPC
 from cf_mpc.control.regulation.design import Design
 from cf_mpc.control.regulation.memory import Memory
 from cf_mpc.control.regulation.noise import JITTER
+from cf_mpc.control.regulation.reserve import Reserve
 
 
 class Aim(NamedTuple):
-    """What one plan is measured from, and the room that its end has in each limit."""
+    """What one plan is measured from, the equilibrium (x, u) behind it, and its room to spare."""
 
     drift: Array
     x_ref: Array
     u_ref: Array
+    rest: Array
     room: Array
 
 
@@ -30,6 +32,7 @@ class Course:
     Attributes:
         choices: Those of the design, with this horizon.
         problem: The state, the aim and the previous input of the last plan.
+        limits: What replaced the planner's own in that plan, if anything.
     """
 
     def __init__(
@@ -47,6 +50,11 @@ class Course:
             terminal=chosen.terminal,
             **plant.options,
             **options,
+        )
+        self._reserve = (
+            Reserve(plant, horizon, chosen.u_scale)
+            if design.unstable and plant.hard.any()
+            else None
         )
         self._loop = self.planner.loop()
         quiet, modes = design.quiet, [np.eye(len(design.quiet.dynamics))]
@@ -82,6 +90,7 @@ class Course:
             drift,
             x_ref,
             u_ref.reshape(-1, len(one)),
+            target,
             # The step is routine if none of the rest is negative.
             bounds - plant.rows @ target,
             (bounds - plant.rows[:, :n] @ state)[on_states],
@@ -90,18 +99,18 @@ class Course:
         ]
         ends = np.cumsum([len(part) for part in parts]).tolist()
         self._matrix, self._u_shape = np.vstack(parts), u_ref.shape[:-1]
-        self._parts = [slice(*pair) for pair in zip([0, *ends], ends[:5], strict=False)]
-        self._guards = slice(ends[3], None)
+        self._parts = [slice(*pair) for pair in zip([0, *ends], ends[:6], strict=False)]
+        self._guards = slice(ends[4], None)
 
     def learn(self, memory: Memory) -> Aim | None:
         """Update the disturbance, and return the aim if the step is routine."""
         result = self._matrix.dot(memory.values)
-        disturbance, drift, x_ref, u_ref, room = self._parts
+        disturbance, drift, x_ref, u_ref, rest, room = self._parts
         memory.values[memory.disturbance] = result[disturbance]
         if min(result[self._guards].tolist()) < 0:
             return None
         inputs = result[u_ref].reshape(self._u_shape) if self._drifts else result[u_ref]
-        return Aim(result[drift], result[x_ref], inputs, result[room])
+        return Aim(result[drift], result[x_ref], inputs, result[rest], result[room])
 
     def aim(self, state: Array, drift: Array, targets: Array) -> Aim:
         """Return the aim for any targets (x, u), one a row; the last stands for all later steps."""
@@ -114,7 +123,7 @@ class Course:
         )
         modes = (state - x_ref) @ self.design.quiet.coordinates.T
         u_ref = u_ref + (self._quiet_inputs @ modes[:, :, None])[:, :, 0]
-        return Aim(drift, x_ref + modes @ self._quiet_end.T, u_ref, room)
+        return Aim(drift, x_ref + modes @ self._quiet_end.T, u_ref, targets[-1], room)
 
     def _under_way(self, states: Array) -> Array:
         """Return what it takes to follow a moving target, such as the speed along a ramp.
@@ -131,6 +140,7 @@ class Course:
     def plan(self, state: Array, aim: Aim, previous: Array) -> Plan:
         """Solve, starting from the last plan."""
         plant, self.problem = self.design.plant, (state, aim, previous)
+        self.limits = self._reserve.limits(aim.rest) if self._reserve else None
         return self._loop.plan(
             plant.A,
             plant.B,
@@ -139,9 +149,10 @@ class Course:
             u_ref=aim.u_ref,
             drift=aim.drift,
             u_previous=previous,
+            limits=self.limits,
         )
 
     def ends_well(self, plan: Plan, aim: Aim) -> bool:
         """Whether no limit waits beyond the end of the plan."""
-        end = aim.x_ref if aim.x_ref.ndim == 1 else aim.x_ref[-1]
-        return self.design.ends_well(plan.states[-1] - end, aim.room)
+        end = plan.states[-1]
+        return self.design.ends_well(end - aim.rest[: len(end)], aim.room)

@@ -75,7 +75,7 @@ class Design:
         overrides: Mapping[str, Any],
     ) -> None:
         n, m, _ = plant.sizes
-        self.plant, self.units = plant, units
+        self.plant, self.units, self.unstable = plant, units, responses.unstable
         rests = self.equilibria = Equilibria(plant, units, responses.unstable)
         # An output that is the same at every equilibrium, as a speed is, can only slow the others.
         settable = abs(np.diag(plant.C @ rests.from_setpoint[:n])) > 1e-6

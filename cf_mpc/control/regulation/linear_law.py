@@ -28,7 +28,7 @@ class LinearLaw:
         feedback: The inputs' errors.
         cost_to_go: As a matrix.
         outlook: The shift of the set-point, in `y_scale`, that would cancel the feedback.
-        paths: The errors of (x, u), at ever sparser steps. `changes` are those of u in one step.
+        paths: (x, u) less the equilibrium, at ever sparser steps. `changes` are u's in one step.
         peaks: The most that each state moves, for one scale of an output or an input.
     """
 
@@ -70,6 +70,9 @@ class LinearLaw:
 
         flows, inputs = lqr.flows @ error, -u_unit * lqr.gain
         self.paths = np.vstack([x_unit * lqr.closed, inputs]) @ flows
+        quiet_motion = np.vstack([self.quiet.states @ quiet.dynamics, self.quiet.inputs])
+        for path, step in zip(self.paths, lqr.steps, strict=True):
+            path += quiet_motion @ np.linalg.matrix_power(quiet.dynamics, step) @ modes
         self.changes = inputs @ (lqr.closed - np.eye(n)) @ flows
         peaks = abs(lqr.flows @ starts).max(axis=(0, 2))
         self.peaks = units.states * np.where(peaks > 1e-6, peaks, 1.0)

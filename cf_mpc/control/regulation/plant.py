@@ -83,7 +83,7 @@ def checked_plant(A: object, B: object, given: Mapping[str, Any]) -> Plant:
         output_names = _names(given["output_names"], len(C))
 
     named = checked_limits(options["limits"] or [], 1, n, m)
-    options["limits"] = named if named.names else None
+    options["limits"] = named
     lower = np.concatenate([options["x_min"], options["u_min"], named.lower[0]])
     upper = np.concatenate([options["x_max"], options["u_max"], named.upper[0]])
     rows, labels = np.vstack([np.eye(n + m), named.rows[0]]), (*names, *named.names)

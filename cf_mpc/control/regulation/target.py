@@ -11,7 +11,7 @@ from cf_mpc.checks import Array
 from cf_mpc.control.regulation.plant import Limit, Plant
 from cf_mpc.control.regulation.units import Units
 
-RESERVE = 0.02  # of an input's span, without which an unstable plant could not be held at a limit
+SHORT_OF = 0.02  # of an input's span, without which an unstable plant could not be held at a limit
 
 _RANK = 1e-9
 _ROUNDING = 1e-9
@@ -88,7 +88,7 @@ class Equilibria:
         parts = np.split(unit[:, None] * z, np.cumsum([n, p, n]), axis=1)
         self.from_drift, self.from_setpoint, self.from_state, self.offset = parts
         self.slack = _ROUNDING * (self._scale + abs(plant.bounds))
-        self._reserve = np.where(plant.hard & unstable, RESERVE * self._scale, 0.0)
+        self._short = np.where(plant.hard & unstable, SHORT_OF * self._scale, 0.0)
         self._pushes = plant.rows @ self._moves / self._scale[:, None]
         self._tolerance = 1e-6 * units.sizes
 
@@ -106,7 +106,7 @@ class Equilibria:
         room = self._plant.bounds - berth - self._plant.rows @ ideal
         if (room >= -self.slack).all():
             return ideal, room < -self.slack
-        room = (room - self._reserve) / self._scale
+        room = (room - self._short) / self._scale
         found = _least_distance(self._pushes, room)
         if found is None:
             size = np.linalg.norm(self._pushes, axis=1).max() or 1.0
