@@ -10,8 +10,9 @@ SOLVER := cf_mpc/control/solver
 SOURCES := setup.py $(wildcard $(addprefix $(SOLVER)/,*.pyx *.pxd *.h dense.c))
 # Reference problems that the benchmark adds where they are at hand.
 PLANS ?= $(wildcard ../shared/reference/plans.json)
+WORLDS ?= $(wildcard ../shared/reference/barn_worlds.json)
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench barn clean
 
 demo: $(VENV)/has-plot
 	@if $(HAS_ROS); then \
@@ -34,6 +35,10 @@ lint: $(VENV)/has-lint
 
 bench: $(VENV)/has-bench
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.speed --plot speed.png $(PLANS:%=--plans %) $(ARGS)
+
+barn: $(VENV)/has-bench
+	$(if $(WORLDS),,$(error Give the worlds' file: make barn WORLDS=FILE))
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.barn $(WORLDS) $(or $(ARGS),--controller cf lqr tuned)
 
 clean:
 	rm -rf $(VENV) build cf_mpc.egg-info $(SOLVER)/*.so $(patsubst %.pyx,%.c,$(wildcard $(SOLVER)/*.pyx))

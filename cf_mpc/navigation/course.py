@@ -10,7 +10,7 @@ ON_COURSE = 0.12  # m; from further off, the route leads back to the path
 GRAIN = 0.05  # m; a path's finer detail is noise
 
 _LONGEST_LEAD = 0.6  # m along the path, at which a robot that is off it rejoins
-_ABOUT_AS_NEAR = 0.5  # m; of two passes that differ by less, the earlier one is meant
+_ABOUT_AS_NEAR = 1.0  # m; of two passes that differ by less, the earlier one is meant
 _FORWARD = 0.3  # m of distance that one metre of progress outweighs, where a path turns back
 _ROUNDING = np.array([-2, -1, -0.5, 0, 0.5, 1, 2])[:, None] * GRAIN
 

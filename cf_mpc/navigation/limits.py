@@ -7,7 +7,11 @@ from typing import NamedTuple
 
 
 class Limits(NamedTuple):
-    """In metres, radians and seconds. A `radius` of zero avoids nothing."""
+    """In metres, radians and seconds. A `radius` of zero avoids nothing.
+
+    Attributes:
+        tightest: The radii from obstacles at which a route may run, which leaves room for noise.
+    """
 
     speed: float
     acceleration: float
@@ -17,6 +21,7 @@ class Limits(NamedTuple):
     tolerance: float = 0.1
     radius: float = 0.0
     clearance: float = 0.0
+    tightest: float = 1.04
 
     @property
     def margin(self) -> float:
@@ -26,7 +31,7 @@ class Limits(NamedTuple):
     @property
     def passable(self) -> float:
         """The least distance from obstacles at which a route may run."""
-        return 1.04 * self.radius
+        return self.tightest * self.radius
 
     def times(self, gain: float, turn_gain: float) -> Limits:
         """Return the limits on the motion, for a base that multiplies its commands by these."""

@@ -20,10 +20,10 @@ from cf_mpc.navigation.geometry import Points, direction
 from cf_mpc.navigation.limits import Limits
 from cf_mpc.navigation.surroundings import MEMORY, Surroundings
 
-_SPACING = 0.55  # radii; no edge is then long enough to step over a wall
+_SPACING = 0.55  # radii
 _SHIFT = 0.6  # spacings by which a node may move
 _FIRST_WIDTH = 16  # nodes on either side of the straight line
-_MOST_NODES = 60_000
+_MOST_NODES = 40_000  # a larger lattice is made coarser, and may then miss the narrowest gaps
 _CHINK = 0.2  # radii from obstacles; an edge that comes nearer goes through one
 _SQUEEZING, _PIERCING = 3.0, 100.0  # the price of a metre that is too narrow, and of a wall
 
@@ -60,22 +60,23 @@ def _ever_wider(
     around: Surroundings, limits: Limits, start: complex, goal: complex
 ) -> Iterator[_Lattice]:
     """Yield lattices about the straight line, until one holds all that is known."""
-    axis, spacing = direction(goal - start), _SPACING * limits.radius
-    known = np.append((around.points - start) / (axis * spacing), 0)
-    spare = math.ceil(comfort(limits) / spacing) + 1
-    reach = min(known.real.max() + spare, MEMORY / spacing)
-    row = max(round(min(abs(goal - start) / spacing, reach)), 1)
-    whole = [-known.real.min(), known.real.max() - row, -known.imag.min(), known.imag.max()]
-    whole = [max(math.ceil(each), 0) + spare for each in whole]
-    width = _FIRST_WIDTH
+    axis, fine = direction(goal - start), _SPACING * limits.radius
+    known, spare = np.append((around.points - start) / axis, 0), comfort(limits) + fine
+    distance, reach = abs(goal - start), min(known.real.max() + spare, MEMORY)
+    length = min(distance, reach)
+    whole = np.array(
+        [-known.real.min(), known.real.max() - length, -known.imag.min(), known.imag.max()]
+    )
+    whole, width = np.maximum(whole, 0) + spare, _FIRST_WIDTH * fine
     while True:
-        back, ahead, right, left = (min(each, width) for each in whole)
+        sides = np.minimum(whole, width)
+        spacing = max(fine, math.sqrt((length + sides[:2].sum()) * sides[2:].sum() / _MOST_NODES))
+        back, ahead, right, left = np.ceil(sides / spacing).astype(int).tolist()
+        row = max(round(length / spacing), 1)
         cells = np.arange(-back, row + ahead + 1)[:, None] + 1j * np.arange(-right, left + 1)
-        if width > _FIRST_WIDTH and cells.size > _MOST_NODES:
-            return
-        end = (back + row, right) if abs(goal - start) / spacing <= reach else None
+        end = (back + row, right) if distance <= reach else None
         yield _Lattice(around, limits, start + axis * spacing * cells, (back, right), end, goal)
-        if width >= max(whole):
+        if width >= whole.max():
             return
         width *= 3
 
@@ -90,7 +91,8 @@ class _Lattice:
         numbers = np.arange(grid.size).reshape(grid.shape)
         self._first, self._exits = int(numbers[start]), np.ravel(numbers[end or -1])
         nodes = self._nodes = grid.flatten()
-        distances = _centre(around, limits, nodes)
+        self._spacing = abs(grid[1, 0] - grid[0, 0])
+        distances = _centre(around, limits, nodes, _SHIFT * self._spacing)
         # The robot may already be too near something, and must be able to leave.
         nodes[self._first], distances[self._first] = grid[start], comfort(limits)
         if end:
@@ -107,7 +109,9 @@ class _Lattice:
         passable, least = self._limits.passable, self._least
         # The neck of a gap may lie between two nodes.
         doubtful = (least >= passable) & (least**2 - self._lengths**2 / 4 < passable**2)
-        self._sound(doubtful & (self._tails != self._first) & (self._heads != self._first), 0.5)
+        doubtful &= (self._tails != self._first) & (self._heads != self._first)
+        parts = 2 * math.ceil(self._spacing / (_SPACING * self._limits.radius) - 1e-6)
+        self._sound(doubtful, *(part / parts for part in range(1, parts)))
         fits = least >= passable
         return self._cheapest(self._lengths[fits] * price(least[fits], self._limits), fits)
 
@@ -144,9 +148,9 @@ class _Lattice:
         return way if len(exits) == 1 else np.append(way, self._goal)
 
 
-def _centre(around: Surroundings, limits: Limits, nodes: Points) -> Array:
+def _centre(around: Surroundings, limits: Limits, nodes: Points, shift: float) -> Array:
     """Move the nodes that are near obstacles, in place; return each one's distance from them."""
-    shift, reach = _SHIFT * _SPACING * limits.radius, comfort(limits)
+    reach = comfort(limits)
     distances, nearest = around.nearest(nodes, reach)
     tight = (distances > _CHINK * limits.radius) & (distances < limits.radius + limits.margin)
     places, gaps = nodes[tight], distances[tight]

@@ -154,8 +154,9 @@ def _half_planes(
     distances = np.abs(vectors) + 1e-12
     towards = vectors / (distances * wanted.tangents)
     rows = np.zeros((*vectors.shape, states))
-    rows[:, :, 0], rows[:, :, 1] = towards.real, towards.imag
     most = np.where(found, distances - wished, np.inf)
+    # What the route itself gives up cannot be saved by coming later, only put off for ever.
+    rows[:, :, 0], rows[:, :, 1] = towards.real * (most >= 0), towards.imag
     return [
         {"name": f"clearance {i + 1}", "x": rows[i], "max": most[i], "scale": limits.margin}
         for i in range(HALF_PLANES)

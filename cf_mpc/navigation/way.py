@@ -20,6 +20,7 @@ SEARCH_EVERY = 0.5  # s, unless the way has just been blocked
 COURTESY = 10.0  # s that somebody who steps into the way is waited for, before a long detour
 
 _BAND_POINTS = 80
+_WARIER = 0.02  # radii that a new way must be wider by, when noise has shut a gap close by
 _SHORT_DETOUR = 15.0  # radii that are added without waiting
 
 
@@ -51,7 +52,7 @@ class Way:
         """Search anew next time."""
         self.points = NO_POINTS
         self._searched = self._waits_until = -math.inf
-        self._shut = False
+        self._shut, self._wariness = False, 0.0
         self._door: complex | None = None
 
     def update(self, now: float, state: BodyState, target: complex, limits: Limits) -> Survey:
@@ -62,7 +63,7 @@ class Way:
         survey = self._survey(self.points, state, limits)
         just_shut = survey.block is not None and not self._shut
         if known and just_shut:
-            self._note_a_visitor(now, survey, limits)
+            self._note_why(now, survey, state, limits)
         if just_shut or not 0 <= now - self._searched < SEARCH_EVERY:
             self._searched, share = now, BETTER if known else 1.0
             if share * survey.cost > abs(target - state.position):
@@ -83,10 +84,13 @@ class Way:
         self.points = np.array([position, target])
         return False
 
-    def _note_a_visitor(self, now: float, survey: Survey, limits: Limits) -> None:
+    def _note_why(self, now: float, survey: Survey, state: BodyState, limits: Limits) -> None:
+        """Note a visitor to wait for, or a gap that is too near the limit to be relied on."""
         obstacle = self._around.nearest(survey.points[survey.block :][:1], 2 * limits.radius)[1][0]
         if self._around.has_just_come(obstacle):
             self._door, self._waits_until = obstacle, now + COURTESY
+        elif abs(obstacle - state.position) < 2 * limits.radius:
+            self._wariness = min(self._wariness + _WARIER, 2 * _WARIER)
 
     def _reconsider(
         self,
@@ -99,7 +103,8 @@ class Way:
         just_shut: bool,
     ) -> Survey:
         """Search, and return the survey of whichever way is then in force."""
-        way = search.search(self._around, limits, state.position, self.points[-1], self._door)
+        wary = limits._replace(tightest=limits.tightest + self._wariness)
+        way = search.search(self._around, wary, state.position, self.points[-1], self._door)
         survey = self._survey(way, state, limits)
         if survey.block is None:
             smooth = self._smoothed(way, state, limits, 4)

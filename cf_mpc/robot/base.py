@@ -17,6 +17,8 @@ MOST_DELAY = 1.2  # s that are allowed for
 
 _FOLLOWING = 0.25  # of the speed expected; a slower base is not following
 _UNDER_WAY = 0.3  # m/s that are expected of a base before it can be called held
+_URGING, _URGING_TURN = 0.1, 0.4  # m/s and rad/s, at which any base is seen to move
+_OWED = 1.0  # s of such commands that must have gone unanswered
 _SILENT = 1.0  # s without a command, after which somebody else may be driving
 _FORGOTTEN = 4.0  # s after which a command that has not shown is taken to have had no effect
 _SURE = 0.6  # s of doubt, within which a model is more than a suspicion
@@ -54,7 +56,7 @@ class Base:
         """Compare no later pose with the earlier ones, as after a jump."""
         self.movement = Movement()
         self._standing, self._urged = True, math.inf
-        self._surplus = 0.0
+        self._surplus, self._owed = 0.0, 0j
         self.following = self.held = False
 
     def send(self, now: float, command: Command) -> None:
@@ -62,7 +64,9 @@ class Base:
         self._log.add(now, command, self.model)
         self._estimator.command(now, command)
         self._sent = now
-        if self._standing and max(abs(command.linear), abs(command.turn_rate)) > STILL:
+        if self._standing and (
+            abs(command.linear) > _URGING or abs(command.turn_rate) > _URGING_TURN
+        ):
             self._urged = min(self._urged, now)
 
     def observe(self, time: float, motion: Motion) -> None:
@@ -140,9 +144,12 @@ class Base:
         told = self._log.run(start - model.delay, end - model.delay, model)
         self.agreement.add(end - start, (told.travel, told.turn), (travel, turn))
         moving = self.movement.pace > STILL, self.movement.turning
-        if self._standing and any(moving) and self._estimator.started_after(end - self._urged):
+        starting = self._standing and any(moving) and abs(self._owed) > _OWED
+        if starting and self._estimator.started_after(end - self._urged):
             self._started = end
         self._standing = not any(moving)
+        # A flicker of a command, too short to show, is no evidence of a delay.
+        self._owed += complex(abs(told.travel) / _URGING, told.turn / _URGING_TURN)
         if not self._standing or end - self._urged > _FORGOTTEN:
-            self._urged = math.inf
+            self._urged, self._owed = math.inf, 0j
         self._estimator.observe(start, end, (travel, turn), moving)

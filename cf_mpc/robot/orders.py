@@ -14,6 +14,8 @@ from cf_mpc.robot.parameters import FARTHEST
 from cf_mpc.robot.settings import ControllerSettings
 from cf_mpc.robot.trip import Destination, Trip, Wish
 
+_STILL_THERE = 1.0  # m
+
 
 class Orders:
     """A goal that is published over and over is one trip, and lifts no stop.
@@ -28,12 +30,14 @@ class Orders:
         self._stream = GoalStream()
         self.trip: Trip | None = None
         self.stop: Objection | None = None
+        self._dropped: Trip | None = None
         self.refusal: str | None = None
         if settings.goal:
             self.trip = Trip(Destination(Wish(np.array([complex(*settings.goal)]))))
 
     def drop(self, objection: Objection) -> None:
         """End the trip, and stay stopped."""
+        self._dropped = self.trip or self._dropped
         self.trip, self.stop = None, objection
 
     def refuse(self, cause: str) -> None:
@@ -70,13 +74,25 @@ class Orders:
             return
         if self.stop and not self.stop.fault:
             stream.count = 1  # the user may stop and resend as often as they like
-        self.trip, self.stop = Trip(destination), None
+        self._begin(destination, motion)
 
     def place_early_goal(self, motion: Motion) -> None:
         """Check the frame of a goal that came before the first odometry."""
         trip = self.trip
         if trip and not trip.destination.placed and not self._place(trip.destination, motion):
             self.trip = None
+
+    def _begin(self, destination: Destination, motion: Motion | None) -> None:
+        """Start a trip. A path that was stopped is taken up again, if the robot is still there."""
+        course, dropped = destination.course, self._dropped
+        self.trip, self.stop, self._dropped = Trip(destination), None, None
+        if motion is None:
+            return
+        if dropped and not dropped.arrived:
+            earlier = dropped.destination.course
+            if abs(earlier.at(earlier.done) - motion.position) <= _STILL_THERE:
+                course.continue_from(earlier)
+        self.trip.remaining = course.left + abs(course.at(course.done) - motion.position)
 
     def _place(self, destination: Destination, motion: Motion) -> bool:
         try:

@@ -19,7 +19,6 @@ from cf_mpc.robot.progress import PROGRESS, Stride
 from cf_mpc.robot.settings import ControllerSettings
 from cf_mpc.robot.trip import Trip
 
-_METRES_A_RADIAN = 0.2  # what turning the right way counts for as progress
 _AIM_AHEAD = 4  # points along the route
 
 
@@ -59,7 +58,7 @@ class FreeCart:
         """Return the fall in |x|. A cart may swing far out before it comes back."""
         was, now = (remoteness(m.position - trip.goal, m.velocity) for m in (before, after))
         slow = self._settings.time_to_gain(PROGRESS, abs(after.velocity), self._friction.value)
-        return Stride(was - now, slow, math.inf)
+        return Stride(was - now, 0.0, slow, math.inf)
 
 
 class Guided:
@@ -96,12 +95,9 @@ class Guided:
 
     def stride(self, trip: Trip, before: Motion, after: Motion) -> Stride:
         """Return the way made along the route, and the turn made towards it."""
-        turning = _METRES_A_RADIAN * self._settings.takes_velocity
-        was, now = (
-            abs(m.position - self._aim) + turning * abs(cmath.phase(m.heading / self._bearing))
-            for m in (before, after)
-        )
+        gain = abs(before.position - self._aim) - abs(after.position - self._aim)
+        was, now = (abs(cmath.phase(each.heading / self._bearing)) for each in (before, after))
         # A new goal may lie behind a robot at speed, which must brake first, and come back.
         speed = abs(after.velocity)
         braking_time = speed / self._limits.acceleration
-        return Stride(was - now, 3 * braking_time, speed * (1 + 0.75 * braking_time))
+        return Stride(gain, was - now, 3 * braking_time, speed * (1 + 0.75 * braking_time))

@@ -59,6 +59,25 @@ def test_the_clearance_bends_in_a_narrow_door_and_the_plan_says_by_how_much(radi
     assert abs(place - (3 + 0.7j)) < 0.2
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("width", [1.05, 1.07, 1.1])
+def test_it_neither_dithers_nor_stands_before_a_gap_that_is_barely_wide_enough(width, seed):
+    edge = 0.15 * width + 0.05
+    shapes = walls(1 + edge * 1j, 1 + 1.5j) + walls(1 - edge * 1j, 1 - 1.5j)
+    scene = {"seed": seed, "start": (0, 0.3 * seed), "position_noise": 0.002}
+    assert_arrives(among(shapes, (2, 0), scene, robot_radius=0.15), seconds=35)
+
+
+def test_a_small_robot_finds_a_door_that_is_far_from_the_straight_line():
+    shapes = [
+        *walls(1 - 9j, 1 + 7j),
+        *walls(1 + 7.6j, 1 + 9j),
+        *walls(1 + 9j, -8 + 9j, -8 - 9j, 1 - 9j),
+    ]
+    scene = {"scan_range": 15, "scan_beams": 2000, "scan_field": math.tau}
+    assert_arrives(among(shapes, (2, 0), scene, robot_radius=0.1, **FAST))
+
+
 def test_with_room_to_spare_the_clearance_is_kept():
     trip = among([Disc(2.5, 0.4)], clearance=0.3)
     assert_within_limits(assert_arrives(trip), trip.supervisor.settings)

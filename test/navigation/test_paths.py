@@ -76,6 +76,20 @@ def test_a_path_that_is_sent_again_goes_on_from_where_the_robot_is():
     assert set(trip.run(5)) == {None}
 
 
+def test_after_a_stop_at_the_crossing_it_takes_the_path_up_where_it_left_off():
+    trip = along(EIGHT)
+    trip.run(5)
+    while abs(trip.position) > 0.2:
+        trip.tick()
+    trip.supervisor.stop("asked")
+    trip.run(2)
+    before = len(trip.path)
+    trip.supervisor.receive_path(EIGHT, "odom")
+    trip.run_until(State.ARRIVED)
+    assert np.real(trip.path[before:]).max() < 0.2
+    assert_followed(trip, EIGHT)
+
+
 def test_a_path_that_is_sent_again_lifts_no_stop():
     trip = along([0, 9])
     trip.each_tick = lambda: trip.supervisor.receive_path(np.array([trip.position, 9]), "odom")

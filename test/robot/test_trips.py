@@ -5,10 +5,11 @@ import sys
 
 import numpy as np
 import pytest
-from rehearsal import ROUGH, Rehearsal, assert_within_limits, random_trip
+from rehearsal import ROUGH, Rehearsal, assert_within_limits, base, random_trip
 
 from cf_mpc.robot.settings import CounterfactualSettings, LqrSettings
 from cf_mpc.robot.supervisor import State
+from cf_mpc.sim.ground.shapes import Disc
 
 
 def assert_good(trips):
@@ -74,17 +75,37 @@ def test_a_new_goal_at_full_speed_is_reached_within_the_limits(drive, change):
     assert_within_limits(commands, settings)
 
 
-def test_a_day_of_driving_leaves_memory_flat():
-    trip = Rehearsal(CounterfactualSettings(drive="differential"), **ROUGH)
-    goals, blocks = [30 + 5j, -20j, 0j], []
-    trips = 0
-    for hour in range(1, 25):
-        while trip.now < 3600 * hour:
-            trip.supervisor.receive_goal(goals[trips % 3], "odom")
+@pytest.mark.parametrize("drive", ["holonomic", "differential"])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"period": 0.5, "horizon": 3, "terminal": True},
+        {"period": 5, "horizon": 300},
+        {"period": 0.05, "horizon": 1},
+        {"goal_tolerance": 0.002},
+        {"max_speed": 50, "max_acceleration": 50, "max_turn_rate": 20},
+    ],
+)
+def test_any_period_horizon_and_tolerance_arrive(drive, settings):
+    trip = base(drive, goal=(-1, 2), **settings)
+    assert_within_limits(trip.run_until(State.ARRIVED, 12) + trip.run(2), trip.supervisor.settings)
+    assert abs(trip.position - (-1 + 2j)) <= trip.supervisor.settings.goal_tolerance
+
+
+def test_driving_on_and_on_leaves_memory_flat():
+    trip = base(
+        scene=ROUGH | {"shapes": [Disc(1.5 + 1j, 0.3)], "scan_beams": 90},
+        goal=None,
+        robot_radius=0.3,
+    )
+    blocks = []
+    for _ in range(8):
+        for goal in (3 + 2j, 0j):
+            trip.supervisor.receive_goal(goal, "odom")
             trip.run_until(State.DRIVING)
-            trip.run_until(State.ARRIVED, seconds=120)
-            trips += 1
+            trip.run_until(State.ARRIVED)
+        trip.path.clear()
         gc.collect()
         blocks.append(sys.getallocatedblocks())
-    assert trips > 1000
+    # Over 1,500 plans lie between these two, so even one block kept for each would show.
     assert blocks[-1] - blocks[1] < 500
