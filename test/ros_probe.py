@@ -38,7 +38,7 @@ def installed(executable):
     """Where pip or colcon put it."""
     prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
     places = [Path(prefix, "lib/cf_mpc", executable) for prefix in prefixes if prefix]
-    beside = Path(sys.executable).with_name(executable)
+    beside = Path(sys.executable).parent / executable
     return next((p for p in (beside, *places) if p.is_file()), shutil.which(executable) or beside)
 
 

@@ -4,28 +4,36 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import Odometry, Path
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64
-from std_srvs.srv import Trigger
 
+from cf_mpc.errors import InputError
 from cf_mpc.nodes import messages
-from cf_mpc.nodes.catalogue import CONTROLLERS
+from cf_mpc.nodes.catalogue import CONTROLLERS, ROLE
+from cf_mpc.nodes.commander import FINAL_ZEROS, Commander
 from cf_mpc.nodes.configured import ConfiguredNode
-from cf_mpc.nodes.messages import LATCHED, NANOSECONDS, RELIABLE, SENSOR
+from cf_mpc.nodes.lockstep import Lockstep
+from cf_mpc.nodes.messages import LATEST, NANOSECONDS, RELIABLE, SENSOR
+from cf_mpc.nodes.paths import read_path
 from cf_mpc.nodes.reporter import Reporter
+from cf_mpc.nodes.stopping import StopService
 from cf_mpc.nodes.view.topics import View
-from cf_mpc.robot.drives import Command, tick_period
-from cf_mpc.robot.odometry import frame_name
+from cf_mpc.robot.commands import Command
+from cf_mpc.robot.drives import tick_period
+from cf_mpc.robot.frames import Transforms
 from cf_mpc.robot.settings import ControllerSettings
 from cf_mpc.robot.supervisor import Supervisor
 
+if TYPE_CHECKING:
+    from cf_mpc.nodes.action import NavigateAction
+
 _LONGEST_BRAKING = 3.0  # s at shutdown; `ros2 launch` loses patience after 5
+_LONGEST_FAREWELL = 0.5  # s for an action's client to be told
 _AT_REST = 0.02  # m/s
-_FINAL_ZEROS = 3
-_CLOCKS_DIFFER = NANOSECONDS // 2
 
 
 class ControllerNode(ConfiguredNode[ControllerSettings]):
@@ -33,105 +41,106 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
 
     def __init__(self, executable: str, **options: Any) -> None:
         super().__init__(executable, CONTROLLERS[executable], **options)
-        self.supervisor = Supervisor(self.settings)
-        self._kind, topic, qos = messages.command_topic(self.settings)
-        self._commands = self.create_publisher(self._kind, topic, qos)
-        self._reporter = Reporter(self, self.supervisor, self._commands)
+        role = self.declare_fixed(ROLE)
+        transforms = self._find_transforms()
+        self.supervisor = Supervisor(self.settings, transforms)
+        self._commander = Commander(self, role["rehearsal"], role["observers"])
+        self._reporter = Reporter(self, self.supervisor, self._commander)
         self.view = View(self, self.supervisor)
-        self._odometry: Odometry | None = None
-        self._clock_offset = 0
-        self._friction: float | None = None
-        self._answered: int | None = None
+        self._lockstep = None
         if self.settings.lockstep:
-            self.create_subscription(Odometry, "odom", self._on_lockstep_odometry, LATCHED)
-            self.create_subscription(Float64, "friction", self._on_lockstep_friction, LATCHED)
+            self._lockstep = Lockstep(self, self.supervisor, self._commander, self._reporter.update)
         else:
             self.create_subscription(Odometry, "odom", self._on_odometry, SENSOR)
             self.create_subscription(Float64, "friction", self._on_friction, SENSOR)
             self.every(tick_period(self.settings), self._tick)
+        if self.settings.robot_radius:
+            self.create_subscription(LaserScan, "scan", self._on_scan, SENSOR)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal, RELIABLE)
-        self.create_service(Trigger, "stop", self._on_stop)
+        self.create_subscription(Path, "path", self._on_path, LATEST, raw=True)
+        StopService(self, self._stop, role["rival"])
+        self._action = self._serve_action(transforms)
+
+    def change(self, settings: ControllerSettings) -> None:
+        """Pass new limits and tolerances on."""
+        self.supervisor.change(settings)
 
     def wind_down(self, spin_once: Callable[[], None]) -> None:
         """Leave the robot stopped: brake a cart while it is seen to move, then send zeros."""
         self.supervisor.shut_down()
-        self._reporter.update()
-        if not self.settings.lockstep:
-            self._tick()
-            deadline, odometry = time.monotonic() + _LONGEST_BRAKING, self.supervisor.odometry
-            while (
-                not self.settings.takes_velocity
-                and time.monotonic() < deadline
-                and not odometry.trouble(self.now())
-                and odometry.motion
-                and abs(odometry.motion.velocity) > _AT_REST
-            ):
-                spin_once()
-        # Repeated, since a best-effort listener may lose one and the process is about to go.
-        for _ in range(_FINAL_ZEROS):
-            self._send(Command())
+        self._tick()
+        if not (self._lockstep or self.settings.takes_velocity):
+            _spin_while(self._is_seen_moving, spin_once, _LONGEST_BRAKING)
+        if (action := self._action) and action.busy:
+            _spin_while(lambda: action.busy, spin_once, _LONGEST_FAREWELL)
+            spin_once()
+        for _ in range(FINAL_ZEROS):
+            self._commander.send(Command())
             time.sleep(tick_period(self.settings))
 
+    def _find_transforms(self) -> Transforms | None:
+        try:
+            from cf_mpc.nodes.transforms import Tf2Transforms
+        except ImportError as error:
+            self.get_logger().info(
+                f"tf2 is missing ({error}): only the odometry's and the robot's frames are known"
+            )
+            return None
+        return Tf2Transforms(self)
+
+    def _serve_action(self, transforms: Transforms | None) -> NavigateAction | None:
+        try:
+            from cf_mpc.nodes.action import NavigateAction
+        except ImportError as error:
+            self.get_logger().info(f"navigate_to_pose is not served ({error})")
+            return None
+        return NavigateAction(self, self.supervisor, transforms, self._supervisor_time, self._tick)
+
+    def _supervisor_time(self) -> float:
+        return self._lockstep.now if self._lockstep else self.now()
+
+    def _is_seen_moving(self) -> bool:
+        odometry = self.supervisor.odometry
+        motion = None if odometry.trouble(self.now()) else odometry.motion
+        return motion is not None and abs(motion.velocity) > _AT_REST
+
     def _on_odometry(self, message: Odometry) -> None:
-        self._odometry = message
-        # A base refuses stamps that are old by its own clock, so a clock that is off is followed.
-        stamp = messages.stamp_of(message)
-        offset = stamp - self.get_clock().now().nanoseconds
-        self._clock_offset = offset if stamp > 0 and abs(offset) > _CLOCKS_DIFFER else 0
-        self.supervisor.receive_odometry(self.now(), messages.reading_of(message))
+        # Without odometry the supervisor waits, and goes on when the rehearsal may.
+        if not self._commander.held_back:
+            self._commander.follow(message)
+            age = (self.get_clock().now().nanoseconds - messages.stamp_of(message)) / NANOSECONDS
+            self.supervisor.receive_odometry(self.now(), messages.reading_of(message), age)
 
     def _on_friction(self, message: Float64) -> None:
         self.supervisor.friction.receive(self.now(), message.data)
 
+    def _on_scan(self, message: LaserScan) -> None:
+        self.supervisor.receive_scan(self._supervisor_time(), messages.scan_of(message))
+
     def _on_goal(self, message: PoseStamped) -> None:
-        self.supervisor.receive_goal(
-            messages.planar(message.pose.position), message.header.frame_id
-        )
+        self.supervisor.receive_goal(*messages.goal_of(message), now=self._supervisor_time())
         self._reporter.update()
 
-    def _on_stop(self, _request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self.supervisor.stop("the stop service was called")
-        if not self.settings.lockstep:
-            self._tick()
-        response.success, response.message = True, "stopped until the next goal"
-        return response
+    def _on_path(self, serialised: bytes) -> None:
+        try:
+            path = read_path(serialised)
+        except InputError as error:
+            self._stop(f"a path {error.fault}")
+            return
+        self.supervisor.receive_path(*path, now=self._supervisor_time())
+        self._reporter.update()
+
+    def _stop(self, reason: str) -> None:
+        self.supervisor.stop(reason)
+        self._tick()
 
     def _tick(self) -> None:
-        command = self.supervisor.tick(self.now())
-        if command is not None:
-            self._send(command)
+        if not self._lockstep:
+            self._commander.send(self.supervisor.tick(self.now()))
         self._reporter.update()
 
-    def _on_lockstep_odometry(self, message: Odometry) -> None:
-        self._odometry = message
-        self._answer()
 
-    def _on_lockstep_friction(self, message: Float64) -> None:
-        self._friction = message.data
-        self._answer()
-
-    def _answer(self) -> None:
-        """In lockstep, answer each state once, with its stamp.
-
-        Friction has no stamp. The simulator sends exactly one for each state, so an unused one
-        belongs to the unanswered state, whichever of the two came first.
-        """
-        odometry, friction = self._odometry, self._friction
-        if odometry is None or friction is None or messages.stamp_of(odometry) == self._answered:
-            return
-        self._answered, self._friction = messages.stamp_of(odometry), None
-        reading = messages.reading_of(odometry)
-        self.supervisor.friction.receive(reading.stamp, friction)
-        self.supervisor.receive_odometry(reading.stamp, reading)
-        self._send(self.supervisor.tick(reading.stamp) or Command(), self._answered)
-        self._reporter.update()
-
-    def _send(self, command: Command, stamp: int | None = None) -> None:
-        frame, odometry = "", self._odometry
-        if odometry is not None:
-            body = self.settings.takes_velocity
-            frame = frame_name(odometry.child_frame_id if body else odometry.header.frame_id)
-        if stamp is None:
-            stamp = self.get_clock().now().nanoseconds + self._clock_offset
-        header = messages.header(frame, min(max(stamp, 0), (2**31 - 1) * NANOSECONDS))
-        self._commands.publish(messages.command_message(self._kind, command, header))
+def _spin_while(condition: Callable[[], bool], spin_once: Callable[[], None], most: float) -> None:
+    deadline = time.monotonic() + most
+    while condition() and time.monotonic() < deadline:
+        spin_once()

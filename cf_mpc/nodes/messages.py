@@ -7,18 +7,17 @@ from typing import Any
 import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import AccelStamped, Point, PoseStamped, Quaternion, Twist, TwistStamped
-from nav_msgs.msg import OccupancyGrid, Odometry
+from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header
 
-from cf_mpc.checks import Array
-from cf_mpc.robot.drives import Command
-from cf_mpc.robot.odometry import Reading
+from cf_mpc.navigation.scan import Scan
+from cf_mpc.robot.commands import Command
+from cf_mpc.robot.odometry import Reading, heading_of
 from cf_mpc.robot.parameters import Settings
-from cf_mpc.sim.ground.terrains import Extent
-from cf_mpc.sim.simulator import Measurement
 
 RELIABLE = QoSProfile(depth=10)
+LATEST = QoSProfile(depth=1)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 """A best-effort subscription matches publishers of both kinds."""
@@ -68,19 +67,31 @@ def reading_of(message: Odometry) -> Reading:
         position=planar(pose.position),
         quaternion=quaternion_of(pose.orientation),
         twist=planar(message.twist.twist.linear),
+        turn_rate=message.twist.twist.angular.z,
+        body_frame=message.child_frame_id,
     )
 
 
-def odometry_message(measurement: Measurement) -> Odometry:
-    """Return odometry with the twist in the body frame."""
-    reading = measurement.reading
-    stamp = round(reading.stamp * NANOSECONDS)
-    message = Odometry(header=header(reading.frame, stamp), child_frame_id="base_link")
-    message.pose.pose.position = point(reading.position)
-    x, y, z, w = reading.quaternion
-    message.pose.pose.orientation = Quaternion(x=x, y=y, z=z, w=w)
-    message.twist.twist = _twist(Command(reading.twist, measurement.turn_rate))
-    return message
+def scan_of(message: Any) -> Scan:
+    """Take from a `LaserScan` all that the controller uses."""
+    with np.errstate(invalid="ignore"):  # widening a signalling NaN would warn
+        ranges = np.array(message.ranges, dtype=float)
+    return Scan(
+        stamp=stamp_of(message) / NANOSECONDS,
+        frame=message.header.frame_id,
+        angle_min=message.angle_min,
+        angle_increment=message.angle_increment,
+        range_min=message.range_min,
+        range_max=message.range_max,
+        ranges=ranges,
+    )
+
+
+def goal_of(message: PoseStamped) -> tuple[complex, str, complex | None]:
+    """Return a goal's position, frame and heading, if its quaternion has one."""
+    pose = message.pose
+    heading = heading_of(quaternion_of(pose.orientation))
+    return planar(pose.position), message.header.frame_id, heading
 
 
 def command_topic(settings: Settings) -> tuple[Any, str, QoSProfile]:
@@ -103,17 +114,6 @@ def command_of(message: Any) -> Command:
     """Return the command in a message of any of the three types."""
     body = getattr(message, "accel", None) or getattr(message, "twist", message)
     return Command(planar(body.linear), body.angular.z)
-
-
-def terrain_message(frame: str, extent: Extent, friction: Array) -> OccupancyGrid:
-    """Return a square of friction samples as a map: 0 is none, and 100 the most among them."""
-    message = OccupancyGrid(header=header(frame))
-    message.info.height, message.info.width = friction.shape
-    message.info.resolution = (extent[1] - extent[0]) / friction.shape[1]
-    message.info.origin.position = point(complex(extent[0], extent[2]))
-    shades = np.rint(100 * friction / (friction.max() or 1.0))
-    message.data = shades.astype(int).ravel().tolist()
-    return message
 
 
 def _twist(command: Command) -> Twist:

@@ -24,6 +24,7 @@ def caught_signals() -> Iterator[list[int]]:
         number: signal.signal(number, lambda number, _frame: caught.append(number))
         for number in numbers
     }
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, numbers)  # the launch defers them until now
     try:
         yield caught
     finally:

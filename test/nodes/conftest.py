@@ -23,3 +23,18 @@ def make_base(probe):
     from ros_probe import Base
 
     return lambda **options: Base(probe, **options)
+
+
+@pytest.fixture
+def make_robot(probe):
+    """Makes a robot on a node of its own."""
+    from other_robot import Robot
+
+    return lambda name="base", **options: Robot(probe.other_node(name), **options)
+
+
+@pytest.fixture
+def drive(probe):
+    """Starts a controller for a brisk differential base."""
+    brisk = {"drive": "differential", "max_acceleration": 1.0, "max_turn_rate": 2.0}
+    return lambda *words, **values: probe.start("cf_mpc_controller", *words, **brisk | values)

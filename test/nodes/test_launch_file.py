@@ -1,6 +1,9 @@
 """The launch file under the real `ros2 launch`, where that is installed."""
 
+import os
+import re
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -39,6 +42,15 @@ def test_an_argument_that_is_nearly_ours_starts_nothing(probe, root):
     assert process.popen.returncode == 1
     assert "did you mean odom_topic?" in process.log
     assert "process started" not in process.log
+
+
+def test_ctrl_c_while_python_starts_gives_no_traceback(probe, root):
+    process = launch(probe, root / "launch/navigate.launch.py", *ROBOT)
+    (started,) = probe.until(lambda: re.findall(r"started with pid \[(\d+)\]", process.log))
+    probe.until(lambda: b"python" in Path(f"/proc/{started}/cmdline").read_bytes())
+    os.kill(int(started), signal.SIGINT)
+    probe.until(process.ended)
+    assert "finished cleanly" in process.log
 
 
 def test_a_parameter_is_an_argument(probe, root):

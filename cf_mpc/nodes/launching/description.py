@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import subprocess
 from collections.abc import Collection
 
 from launch import LaunchContext, LaunchDescription
@@ -31,6 +32,7 @@ def launch_description() -> LaunchDescription:
 
 def _nodes(context: LaunchContext) -> list[Node]:
     given = own_arguments(context.launch_configurations, _passed(context))
+    prefix = None if context.launch_configurations.get("launch-prefix") else _deferring_ctrl_c()
     return [
         Node(
             package=spec.package,
@@ -40,9 +42,21 @@ def _nodes(context: LaunchContext) -> list[Node]:
             remappings=list(spec.remappings),
             arguments=list(spec.arguments),
             output="screen",
+            exec_name=spec.executable,
+            prefix=prefix if spec.package == "cf_mpc" else None,
         )
         for spec in nodes_to_start(given)
     ]
+
+
+def _deferring_ctrl_c() -> str | None:
+    """Return a prefix that holds SIGINT back until the node catches it, where `env` can do that.
+
+    While Python itself starts, Ctrl-C would give a traceback.
+    """
+    prefix = "env --block-signal=INT"
+    tried = subprocess.run(f"{prefix} true", shell=True, capture_output=True, check=False)
+    return None if tried.returncode else prefix
 
 
 def _passed(context: LaunchContext) -> Collection[str]:

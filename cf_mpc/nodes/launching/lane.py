@@ -40,7 +40,8 @@ def with_simulator(controller: str, namespace: str, given: Mapping[str, Values])
 def checked(node: str, values: Mapping[str, Any]) -> Values:
     """Return those of the values that are the node's and are set, in their proper types."""
     own = _set(own_parameters(SETTINGS[node], values))
-    result = SETTINGS[node](**own).values(own)
+    # Empty text is the default, and a command line could not carry it.
+    result = SETTINGS[node](**own).values(name for name in own if own[name] != "")
     if "use_sim_time" in values:
         result["use_sim_time"] = checks.flag("use_sim_time", values["use_sim_time"])
     return result
