@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import argparse
+from typing import Any
 
 from cf_mpc.cli import trips
-from cf_mpc.cli.output import Report
+from cf_mpc.cli.output import Report, note
 from cf_mpc.control.planners import SOLVERS
+from cf_mpc.robot.parameters import Settings
 from cf_mpc.robot.settings import CounterfactualSettings, LqrSettings
 from cf_mpc.sim.closed_loop import drive_to_goal
-from cf_mpc.sim.settings import SimulatorSettings
+from cf_mpc.sim.course import Course
+from cf_mpc.sim.settings import SimulatorSettings, world_defaults
 
 PAPER_WEIGHTS = (1.0, 3.3)
+
+_LONGEST_TRIP = 1000.0  # s
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,13 +29,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> Report:
     """Drive each controller from the same start."""
-    scene = SimulatorSettings(
-        scenario=options.scenario, terrain=options.terrain, start=options.start
-    )
-    scenario = scene.load_scenario()
-    ours = CounterfactualSettings(
-        terminal=options.terminal, thrifty=options.thrifty, solver=options.solver
-    )
-    controllers = [ours, *(LqrSettings(q=q) for q in PAPER_WEIGHTS)]
-    runs = [drive_to_goal(settings, scenario, scene.start) for settings in controllers]
-    return trips.report(runs, scenario.terrain)
+    names = ("scenario", "terrain", "world", "start", "goal", "drive", "robot_radius")
+    given = {name: value for name in names if (value := getattr(options, name)) is not None}
+    given = (world_defaults(options.world) or {"goal": (0, 0)}) | given
+    scene = SimulatorSettings(**_own(SimulatorSettings, given))
+    scenario, world, shared = scene.load_scenario(), scene.load_world(), _own(LqrSettings, given)
+    if "goal" not in given:
+        raise trips.NO_GOAL
+    law = {name: getattr(options, name) for name in ("terminal", "thrifty", "solver", "effort")}
+    ours = CounterfactualSettings(**shared, **law)
+    controllers = [ours, *(LqrSettings(**shared, q=q) for q in PAPER_WEIGHTS)]
+    if not ours.limited:
+        runs = [drive_to_goal(settings, scenario, scene.start) for settings in controllers]
+        return trips.cart_report(runs, scenario.terrain)
+    courses = [Course(settings, scene, world) for settings in controllers]
+    for course in courses:
+        note(f"driving: {course.account.label}")
+        course.run(_LONGEST_TRIP)
+    return trips.report(courses)
+
+
+def _own(kind: type[Settings], given: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in given.items() if name in kind.parameters()}

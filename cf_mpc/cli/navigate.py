@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 
 from cf_mpc.cli import trips
 from cf_mpc.cli.output import Report, note
@@ -10,6 +11,8 @@ from cf_mpc.errors import InputError
 from cf_mpc.nodes.environment import NO_ROS, has_ros
 from cf_mpc.nodes.launching.plan import nodes_to_start
 from cf_mpc.sim.closed_loop import Run
+
+_PROGRESS_EVERY = 0.5  # s
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,20 +29,30 @@ def run(options: argparse.Namespace) -> Report:
         "controller": options.controller,
         "scenario": options.scenario,
         "terrain": options.terrain,
+        "world": options.world,
         "start": " ".join(options.start or ()),
+        "goal": " ".join(options.goal or ()),
+        "drive": options.drive,
+        "robot_radius": options.robot_radius,
+        "effort": options.effort,
         "params_file": options.params,
         "rviz": "false",
     }
+    if options.fast and (options.world or options.drive not in (None, "acceleration")):
+        raise InputError("--fast", "is for the cart in open ground; `cf-mpc compare` never waits")
     specs = nodes_to_start(arguments, fast=options.fast)
+    if "goal" not in specs[-1].parameters and specs[0].parameters.get("world"):
+        raise trips.NO_GOAL
     if not has_ros():
         raise InputError("rclpy", f"{NO_ROS}. `cf-mpc compare` runs the same loop without it")
     from cf_mpc.nodes.recording import record_runs
 
-    runs, terrain = record_runs(specs, _no_progress if options.fast else _progress)
-    return trips.report(runs, terrain)
+    return trips.report(record_runs(specs, _no_progress if options.fast else _progress))
 
 
 def _progress(run: Run) -> None:
+    if (run.steps - 1) % math.ceil(_PROGRESS_EVERY / run.settings.period):
+        return
     distance = abs(complex(*run.states[-1][:2]) - run.goal)
     note(f"{run.label:15} step {run.steps:3}   {distance:6.3f} m to go   energy {run.energy:.4f}")
 

@@ -19,7 +19,7 @@ from cf_mpc.nodes.configured import ConfiguredNode
 from cf_mpc.nodes.messages import LATCHED, RELIABLE
 from cf_mpc.nodes.sim_messages import odometry_message, scan_message
 from cf_mpc.nodes.view.grids import terrain_grid, world_grid
-from cf_mpc.robot.drives import Command
+from cf_mpc.robot.commands import Command
 from cf_mpc.robot.odometry import Reading, frame_name, heading_of, within
 from cf_mpc.robot.parameters import FARTHEST
 from cf_mpc.sim.bodies import Body

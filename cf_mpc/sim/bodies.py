@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from cf_mpc.checks import Array
 from cf_mpc.control.models import cart_state
 from cf_mpc.navigation.geometry import Pose
-from cf_mpc.robot.drives import Command
+from cf_mpc.robot.commands import Command
 from cf_mpc.sim.scenarios import Scenario
 from cf_mpc.sim.settings import SimulatorSettings
 

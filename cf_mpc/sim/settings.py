@@ -110,4 +110,5 @@ def world_defaults(world: str) -> dict[str, Any]:
         return {}
     layout = NAMED_WORLDS.get(world)
     goal = {"goal": layout.goal} if layout else {}
-    return {"drive": "differential", "robot_radius": ROBOT_RADIUS, **goal}
+    limits = {"max_speed": 0.5, "max_acceleration": 0.5}  # a base's, which the cart needs here too
+    return {"drive": "differential", "robot_radius": ROBOT_RADIUS, **limits, **goal}

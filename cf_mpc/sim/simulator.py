@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Generic, NamedTuple, TypeVar
 
 from cf_mpc.navigation.scan import Scan
-from cf_mpc.robot.drives import Command
+from cf_mpc.robot.commands import Command
 from cf_mpc.robot.odometry import Reading, within
 from cf_mpc.sim.bodies import SUBSTEP, Body, move_base, move_cart
 from cf_mpc.sim.contacts import Contacts, Footprint

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PIL import Image
 
 
 def outcomes(result):
@@ -46,6 +47,49 @@ def test_other_starts_arrive_and_can_be_drawn(cf_mpc, tmp_path, start):
     assert "<svg" in (tmp_path / "a.svg").read_text()
 
 
+def test_with_effort_the_counterfactual_run_is_first_and_spends_least(cf_mpc, tmp_path):
+    plot = ("--plot", tmp_path / "a.png")
+    ours, *others = cf_mpc.json("compare", "--effort", 0.5, "--goal", 3, 1, *plot)["runs"]
+    assert ours["controller"] == "cf"
+    assert np.linalg.norm(np.subtract(ours["states"][-1], [3, 1, 0, 0])) <= 0.1
+    assert ours["energy"] < min(run["energy"] for run in others)
+    assert (ours["time"], ours["collisions"], ours["least_gap"]) == (ours["steps"] / 2, 0, None)
+
+
+@pytest.fixture
+def post(tmp_path):
+    """A map with one square post, from (1, -0.1) to (1.2, 0.1)."""
+    image = np.full((10, 10), 254, "u1")
+    image[4:6, 5:7] = 0
+    Image.fromarray(image).save(tmp_path / "a.bmp")
+    (tmp_path / "a.yaml").write_text("image: a.bmp\nresolution: 0.1\norigin: [0.5, -0.5, 0]")
+    return tmp_path / "a.yaml"
+
+
+def test_in_a_map_each_controller_goes_round_and_reports_its_gap(cf_mpc, post, tmp_path):
+    scene = ("--world", post, "--goal", 2, 0, "--robot-radius", 0.2)
+    runs = cf_mpc.json("compare", *scene, "--plot", tmp_path / "a.png")["runs"]
+    for run in runs:
+        places = np.array(run["states"])[:, :2]
+        gaps = np.linalg.norm(np.maximum(abs(places - [1.1, 0]) - 0.1, 0), axis=1) - 0.2
+        assert (run["reached"], run["collisions"]) == (True, 0)
+        assert run["least_gap"] == pytest.approx(gaps.min(), abs=0.005)
+        assert (len(places), len(run["inputs"])) == (run["steps"] + 1, run["steps"])
+        assert places[[0, -1]] == pytest.approx(np.array([[0, 0], [2, 0]]), abs=0.1)
+
+
+@pytest.mark.parametrize("command", ["compare", "navigate"])
+def test_a_map_needs_a_goal(cf_mpc, post, command):
+    assert "--goal" in cf_mpc.refusal(command, "--world", post)
+
+
+def test_a_base_in_open_ground_arrives_and_can_be_drawn(cf_mpc, tmp_path):
+    scene = ("--drive", "holonomic", "--goal", 1, 0.2)
+    code, out, _ = cf_mpc("compare", *scene, "--plot", tmp_path / "a.svg")
+    assert (code, out.count("yes")) == (0, 3)
+    assert "collisions" not in out
+
+
 def test_a_goal_that_is_not_reached_exits_1(cf_mpc, tmp_path):
     (tmp_path / "glue.csv").write_text("x,y,friction\n0,0,900\n")
     code, out, _ = cf_mpc("compare", "--terrain", tmp_path / "glue.csv")
@@ -60,6 +104,13 @@ def test_a_goal_that_is_not_reached_exits_1(cf_mpc, tmp_path):
         (["--start", 1], "--start"),
         (["--scenario", "moon"], "--scenario"),
         (["--terrain", "moon"], "printed, ice"),
+        (["--world", "moon"], "doors, clutter"),
+        (["--world", "doors", "--start", 1.5, 1], "inside an obstacle"),
+        (["--world", "doors", "--effort", 0.5], "effort: cannot be combined"),
+        (["--goal", "inf", 0], "goal"),
+        (["--effort", 0], "effort"),
+        (["--drive", "legs"], "--drive"),
+        (["--robot-radius", 0.3], "needs limits"),
         (["--plot", "a.txt"], ".png"),
         (["--plot", "no/such/a.png"], "no folder"),
     ],

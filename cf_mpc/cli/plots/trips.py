@@ -64,9 +64,12 @@ def _draw_specifications(axes: Any, run: Run) -> None:
     times = run.settings.period * np.arange(run.steps)
     colours = {"p": TEAL, "v": BLUE, "a": AMBER}
     for name in rows[0]:
-        style = ".-" if name.endswith("x") else ".--"
-        axes.plot(times, [row[name] for row in rows], style, color=colours[name[0]], label=name)
+        style = ".--" if name.endswith("y") else ".-"
+        axes.plot(
+            times, [row[name] for row in rows], style, color=colours.get(name[0], AMBER), label=name
+        )
     highest = max(max(row.values()) for row in rows) or 1.0
-    axes.set(ylim=(1e-5 * highest, 2 * highest), yscale="log")
+    if len(rows[0]) > 1:  # else it is the number of steps, with `effort`
+        axes.set(ylim=(1e-5 * highest, 2 * highest), yscale="log")
     axes.set(xlabel="time (s)", ylabel="specification", title="The specifications that it chose")
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
