@@ -35,6 +35,8 @@ def solver_module(source: Path) -> Extension:
     flags = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fno-wrapv"]
     if "sanitize" not in os.environ.get("CFLAGS", ""):
         flags.append("-g0")
+    if source.stem == "cost":
+        flags += ["-fassociative-math", "-fno-signed-zeros"]  # so that its sums are vectorised
     if source.stem in ("riccati", "doubling"):
         # Their routines are specialised by being inlined with constant sizes.
         flags.append("-DCYTHON_INLINE=inline __attribute__((always_inline))")

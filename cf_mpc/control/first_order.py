@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +12,7 @@ from cf_mpc.checks import Array
 from cf_mpc.control import plan
 from cf_mpc.control.condensing import Affine, Block, Condensed
 from cf_mpc.control.horizon import HorizonProblem
+from cf_mpc.control.size import MAX_SECONDS
 from cf_mpc.errors import InputError
 from cf_mpc.programming import LinearQuadraticCost, Problem, Requirement, Solution, arrow_hurwicz
 
@@ -21,17 +23,19 @@ STEP_SIZE = 0.1
 TOLERANCE = 5e-8
 MAX_COORDINATES = 2000
 """The limit on horizon (states + inputs + outputs + limits): this solver's matrices are dense."""
+_PER_BLOCK, _PER_ENTRY = 200e-6, 8e-9  # seconds of an iteration, on one Zen 3 core
 
 
 class FirstOrderSolver:
     """Has the compiled kernel's interface, for arguments that are already checked."""
 
-    def __init__(self, problem: HorizonProblem) -> None:
+    def __init__(self, problem: HorizonProblem, *, in_a_minute: bool = False) -> None:
+        """With `in_a_minute`, a large problem gets fewer iterations than it allows."""
         if problem.strict:
             raise InputError("bound_price", "strict needs the solver newton")
         if problem.bound_price[1] == 0:
             raise InputError("bound_price.quadratic", "must be above 0 for arrow_hurwicz")
-        self._problem = problem
+        self._problem, self._in_a_minute = problem, in_a_minute
 
     def solve(
         self,
@@ -51,7 +55,13 @@ class FirstOrderSolver:
             whole = Condensed(task, A, B, x0)
             planned, ledger = np.zeros_like(whole.scale), np.zeros((plan.PAGES, *whole.scale.shape))
             terminal, end, iterations = {}, 0, 0
-            for block in whole.blocks():
+            blocks = list(whole.blocks())
+            if self._in_a_minute:
+                each = sum(_PER_BLOCK + _PER_ENTRY * block.values.basis.size for block in blocks)
+                task = replace(
+                    task, max_iterations=min(task.max_iterations, int(MAX_SECONDS / each))
+                )
+            for block in blocks:
                 found = _solve_block(task, whole, block, ledger)
                 planned[:, block.columns] = block.unit * block.values(found.z)
                 for first, rows in block.ends.items():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,9 +20,6 @@ MAX_SIZE = 50_000_000
 """The limit on horizon (states + inputs)^2, to which the solver's memory is proportional."""
 DEFAULT_BOUND_PRICE = 1000.0
 
-CHANGE_KEYS = (*QUANTITIES, "limits", "terminal")
-"""What a call of `plan` may give."""
-
 
 @dataclass(frozen=True)
 class HorizonProblem:
@@ -29,6 +27,9 @@ class HorizonProblem:
 
     `names`, `scale`, `lower` and `upper` list the n states and then the m inputs.
     """
+
+    change_keys: ClassVar = (*QUANTITIES, "limits", "terminal")
+    """What a call of `plan` may give."""
 
     n: int
     m: int
@@ -75,13 +76,12 @@ class HorizonProblem:
 
     def tables(self) -> dict[str, object]:
         """Return the arrays in the form and by the names that the kernel reads."""
-        given = {"the outputs": self.outputs, "terminal": self.terminal_matrix}
+        given = {"outputs": self.outputs, "terminal": self.terminal_matrix}
         matrices = {key: value for key, value in given.items() if value is not None}
         return {**self.values, **matrices, "limits": self.limits}
 
     def changed(self, changes: Mapping[str, object]) -> HorizonProblem:
-        """Return the problem with some of `CHANGE_KEYS` replaced, after checking them."""
-        checks.known_keys(changes, CHANGE_KEYS)
+        """Return the problem with some of `change_keys` replaced, after checking them."""
         values, limits, matrix = dict(self.values), self.limits, self.terminal_matrix
         for key, value in changes.items():
             if value is None:
@@ -94,11 +94,9 @@ class HorizonProblem:
                 values[key] = self._sized(key, quantities.checked(key, value))
         quantities.check_order(values)
         terminal = self.terminal or matrix is not None
-        problem = replace(
+        return replace(
             self, values=values, limits=limits, terminal=terminal, terminal_matrix=matrix
         )
-        problem.check_size(len(limits.names))
-        return problem
 
     def checked_limits(self, given: object) -> Limits:
         """Return limits for this plant and horizon."""
@@ -116,10 +114,6 @@ class HorizonProblem:
             for k, name in enumerate(given.names)
         ]
         return checked_limits(listed, self.horizon, self.n, self.m)
-
-    def check_size(self, limits: int) -> None:
-        """Refuse a problem that is too large, with so many limits."""
-        check_size(self.horizon, self.n, self.m, len(self.output_names) + limits, self.shared)
 
     def _joined(self, kind: str) -> Array:
         keys = f"x_{kind}", f"u_{kind}"
@@ -142,10 +136,3 @@ class HorizonProblem:
             expected = f"a matrix of {self.n} x {self.n}"
             raise InputError("terminal", f"expected {expected}, got {checks.shape_of(matrix)}")
         return matrix
-
-
-def check_size(horizon: int, n: int, m: int, rows: int = 0, shared: bool = False) -> None:
-    """Refuse a problem that is too large, with so many outputs and limits."""
-    if horizon * (n + m) ** 2 > MAX_SIZE:
-        most = MAX_SIZE // (n + m) ** 2
-        raise InputError("horizon", f"the limit is {most} for {n} states and {m} inputs")

@@ -11,6 +11,7 @@ from cf_mpc.control.limits import Limits
 from cf_mpc.control.models import checked_model
 from cf_mpc.control.options import Options
 from cf_mpc.control.plan import Plan
+from cf_mpc.control.size import check_time, is_surely_quick
 from cf_mpc.control.solver import Kernel, Recollection
 from cf_mpc.errors import InputError
 
@@ -94,23 +95,16 @@ class Planner:
         self, A: object, B: object, x0: object, x_ref: object, given: Any, kept: Recollection | None
     ) -> Plan:
         """The kernel checks types, shapes and values at no cost, and declines the rest."""
-        changes = self._options.weighted(given)
+        changes = given if self._options.q is None else self._options.weighted(given)
         if self._ready is not None:
             problem, kernel = self._ready
-            quick, limits = changes, changes.get("limits")
-            try:
-                if limits is None:
-                    limits = problem.limits
-                else:
-                    if not isinstance(limits, Limits):
-                        limits = problem.checked_limits(limits)
-                        quick = {**changes, "limits": limits}
-                    problem.check_size(len(limits.names))
-            except InputError:
-                pass  # the plant may have another size than the last
-            else:
-                if (answer := kernel.solve(A, B, x0, x_ref, quick, kept)) is not None:
-                    return Plan(problem, answer, limits.names)
+            quick = changes
+            limits: Limits | None = problem.limits
+            if changes.get("limits") is not None:
+                limits = _quick_limits(problem, changes["limits"])
+                quick = {**changes, "limits": limits}
+            if limits and (answer := kernel.solve(A, B, x0, x_ref, quick, kept)) is not None:
+                return Plan(problem, answer, limits.names)
         return self._convert_and_plan(A, B, x0, {**changes, "x_ref": x_ref}, kept)
 
     def _convert_and_plan(
@@ -124,16 +118,26 @@ class Planner:
             problem = self._options.sized(n, m)
             ready = problem, self._make_solver(problem)
         problem, solver = ready
-        if isinstance(solver, Kernel):
+        checks.known_keys(changes, problem.change_keys)
+        changes = {key: value for key, value in changes.items() if value is not None}
+        changed = problem.changed(changes) if changes else problem
+        if not is_surely_quick(problem, len(changed.limits.names + problem.limits.names)):
+            check_time(changed, a, b)
+        elif isinstance(solver, Kernel):
             self._ready = problem, solver
-        converted, limits = {}, problem.limits
-        if any(value is not None for value in changes.values()) or len(changes) > 1:
-            changed = problem.changed(changes)
-            tables, limits = changed.tables(), changed.limits
-            converted = {key: tables[key] for key, value in changes.items() if value is not None}
-        answer = solver.solve(a, b, start, None, converted, kept)
+        tables = changed.tables()
+        answer = solver.solve(a, b, start, None, {key: tables[key] for key in changes}, kept)
         assert answer is not None, "checked arguments are never declined"
-        return Plan(problem, answer, limits.names)
+        return Plan(problem, answer, changed.limits.names)
+
+
+def _quick_limits(problem: HorizonProblem, given: object) -> Limits | None:
+    """Convert a call's limits for the last plant, or leave them to the full checks."""
+    try:
+        limits = given if isinstance(given, Limits) else problem.checked_limits(given)
+    except InputError:  # this plant may have another size
+        return None
+    return limits if is_surely_quick(problem, len(limits.names)) else None
 
 
 class Loop:

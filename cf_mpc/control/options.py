@@ -12,8 +12,9 @@ from cf_mpc import checks
 from cf_mpc.checks import Array
 from cf_mpc.control import limits as limit_checks
 from cf_mpc.control import quantities
-from cf_mpc.control.horizon import DEFAULT_BOUND_PRICE, MAX_HORIZON, HorizonProblem, check_size
+from cf_mpc.control.horizon import DEFAULT_BOUND_PRICE, MAX_HORIZON, HorizonProblem
 from cf_mpc.control.outputs import output_rows
+from cf_mpc.control.size import check_memory
 from cf_mpc.errors import InputError
 
 
@@ -62,7 +63,7 @@ class Options:
 
     def sized(self, n: int, m: int) -> HorizonProblem:
         """Return the problem for a plant of n states and m inputs."""
-        check_size(self.horizon, n, m)
+        check_memory(self.horizon, n, m)
         state_names = self._named("state_names", "x", n)
         outputs: Array | None = None
         output_names: tuple[str, ...] = ()

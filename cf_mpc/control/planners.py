@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from cf_mpc import checks
@@ -60,7 +61,7 @@ class CounterfactualMPC(Planner):
             outputs, Q = C' C stands for I. A matrix, in the states' own units, replaces P - I.
         state_names: Names for reports. `input_names` likewise.
         solver: `newton`, or `arrow_hurwicz` for the paper's Algorithm 1.
-        max_iterations: 300 for `newton` and 50,000 for `arrow_hurwicz` by default.
+        max_iterations: By default 300 for `newton`, and up to 50,000 for `arrow_hurwicz`.
     """
 
     def __init__(
@@ -105,7 +106,8 @@ class CounterfactualMPC(Planner):
             slack=slack,
             names={"state_names": state_names, "input_names": input_names},
         )
-        super().__init__(options, Kernel if solver == "newton" else FirstOrderSolver)
+        first_order = partial(FirstOrderSolver, in_a_minute=max_iterations is None)
+        super().__init__(options, Kernel if solver == "newton" else first_order)
 
 
 class LQR(Planner):

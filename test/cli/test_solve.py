@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 PROBLEM = {
@@ -56,6 +57,48 @@ def test_json_has_the_promised_keys(cf_mpc, write):
     assert result["bent"][0] == first
 
 
+@pytest.mark.parametrize("name", ["too_fast.yaml", "every_option.json", "one_state.yaml"])
+def test_files_of_the_first_release_give_its_answers(cf_mpc, root, name):
+    released = root / "test/released"
+    then = json.loads((released / "problem_answers.json").read_text())[name]
+    now = cf_mpc.json("solve", released / "problems" / name)
+    assert now["cost"] == pytest.approx(then["cost"], rel=1e-9)
+    assert now["bent"] == [pytest.approx(bend, abs=1e-7) for bend in then["bent"]]
+    for key in ("inputs", "states"):
+        assert np.array(now[key]) == pytest.approx(np.array(then[key]), abs=1e-7)
+    for key in ("specifications", "multipliers"):
+        for part, values in then[key].items():
+            assert np.array(now[key][part]) == pytest.approx(np.array(values), rel=1e-6, abs=1e-6)
+
+
+LIFT = """\
+A: [[1, 0.5], [0, 1]]
+B: [[[0.125], [0.5]], [[0.125], [0.5]], [[0.1], [0.4]]]
+x0: [0, 1.5]
+drift: [-0.125, -0.5]
+u_ref: 1
+u_rate: 0.2
+u_previous: 1
+u_max: [2, 2, 0.9]
+x_ref: [5, 0]
+outputs: [height]
+y_scale: 2
+state_names: [height, speed]
+bound_price: strict
+limits:
+  - {name: on, x: [0, 2], max: [inf, 2.5, 1e1]}
+"""
+
+
+def test_the_file_takes_rates_outputs_limits_and_a_model_for_each_step(cf_mpc, write, tmp_path):
+    result = cf_mpc.json("solve", write(LIFT), "--plot", tmp_path / "a.png")
+    # The limit allows 1.5 for the first two inputs together, and the earlier push lifts more.
+    assert np.ravel(result["inputs"]) == pytest.approx([0.85, 0.65, 0.85])
+    assert result["bent"] == []
+    result = cf_mpc.json("solve", write(LIFT.replace("2.5", "2")))
+    assert result["bent"] == [{"name": "on", "step": 2, "amount": pytest.approx(0.4), "bound": 2}]
+
+
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("text", [YAML, json.dumps(PROBLEM, indent="\t")], ids=["yaml", "json"])
@@ -100,6 +143,8 @@ def test_aliases_can_repeat_a_value(cf_mpc, write):
         ({"u_min": [1]}, "u_min: 1 is above u_max"),
         ({"x0": None}, "x0: missing"),
         ({"horizn": 3}, "horizn: unknown key; did you mean horizon?"),
+        ({"du_max": 3}, "du_max: unknown key; did you mean u_rate?"),
+        ({"A": [[[1, 0], [0, 1]]] * 2}, "A: has 2 steps, and the horizon is 3"),
         ({"two\nlines": 3}, "unknown key"),
         ({"bound_price": {"liner": 1}}, "bound_price.liner: unknown key; did you mean linear?"),
         ({"horizon": 1e9}, "horizon: must be a whole number from 1 to 100000"),

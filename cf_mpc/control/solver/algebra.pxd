@@ -73,7 +73,7 @@ cdef inline double cube_root(double value) nogil:
     cdef uint64_t bits
     cdef double guess, cube, size = fabs(value) + 1e-200
     memcpy(&bits, &size, 8)
-    bits = bits // 3 + 0x2A9F7893782DA1CEULL
+    bits = (bits >> 32) * 0x55555555ULL + 0x2A9F7893782DA1CEULL  # a division that vectorises
     memcpy(&guess, &bits, 8)
     cube = guess * guess * guess
     return copysign(guess * ((cube + 2.0 * size) / (2.0 * cube + size)), value)

@@ -59,6 +59,7 @@ cdef struct Block:
     int max_iterations
     double linear_price, quadratic_price
     double unit                  # what 1 is here, in the user's scaled coordinates
+    double noise                 # in a loop, the rounding error of the references; else 0
     int* member                  # the ledger's column for each of ours
     double* weight               # 1 where a coordinate costs, else 0
     double* lower                # the bounds of each coordinate

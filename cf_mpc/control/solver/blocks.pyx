@@ -8,7 +8,7 @@ from cf_mpc.control.solver.block cimport (
 from cf_mpc.control.solver.doubling cimport find_terminal_weight
 from cf_mpc.control.solver.iteration cimport solve_block
 from cf_mpc.control.solver.loading cimport load_model, load_situation, load_weight
-from cf_mpc.control.solver.memory cimport keep_plan, keep_weight, recall_plan, recall_weight
+from cf_mpc.control.solver.memory cimport keep_plan, keep_weight, recall_weight
 from cf_mpc.control.solver.rates cimport find_reach
 from cf_mpc.control.solver.splitting cimport list_members, measure
 from cf_mpc.control.solver.storing cimport clear, store
@@ -36,10 +36,8 @@ cdef Outcome solve_one(Block* b, Task* task, Answer* answer, Memory* memory, int
     load_model(b, task)
     if b.terminal and not set_terminal_weight(b, task, memory):
         return INTERRUPTED if b.interrupted else NO_TERMINAL_WEIGHT
-    load_situation(b, task)
-    if memory.has_plan:
-        recall_plan(b, task, memory)
-    cdef Outcome outcome = solve_block(b, memory.has_plan)
+    load_situation(b, task, memory.has_plan)
+    cdef Outcome outcome = solve_block(b, task, memory)
     if b.interrupted:
         return INTERRUPTED
     store(b, task, answer, outcome == SOLVED)

@@ -7,8 +7,12 @@ cdef double cost_along(Block* b, double length) nogil
 cdef void model_quadratic(Block* b) nogil
 cdef void model_cost(Block* b) nogil
 
-# Make the duals agree with z.
+# Set only `slope`, for another step with the Hessian that is already factored.
+cdef void update_slope(Block* b) nogil
+
+# Make the duals agree with z; or, for the LQR's plan, with that plan's own multipliers.
 cdef void reset_duals(Block* b) nogil
+cdef void take_lqr_duals(Block* b) nogil
 
 # Move z and the duals along the step; return step' H step, which estimates the cost left.
 cdef double advance(Block* b, double length) nogil

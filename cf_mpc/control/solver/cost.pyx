@@ -13,7 +13,8 @@ from libc.math cimport fabs
 
 from cf_mpc.control.solver.algebra cimport add_scaled, cube_root, larger, largest
 from cf_mpc.control.solver.terminal cimport (
-    advance_terminal, model_quadratic_terminal, model_terminal, reset_terminal_dual, terminal_cost,
+    add_terminal_slope, advance_terminal, model_quadratic_terminal, model_terminal,
+    reset_terminal_dual, terminal_cost,
 )
 
 # Coordinates this far below the block's size get a constant curvature in place of none.
@@ -24,11 +25,13 @@ cdef double UNTRACKED = 1e-4
 
 cdef double cost_along(Block* b, double length) nogil:
     cdef int j
-    cdef double square, total = 0.0
+    cdef double square, squares = 0.0, fourths = 0.0
     for j in range(b.priced, b.total):
         square = b.z[j] + length * b.step[j]
         square *= square * b.weight[j]
-        total += square if b.quadratic else square * square
+        squares += square
+        fourths += square * square
+    cdef double total = squares if b.quadratic else fourths
     return total + terminal_cost(b, length) if b.terminal else total
 
 
@@ -58,6 +61,31 @@ cdef void model_cost(Block* b) nogil:
         model_terminal(b)
 
 
+cdef void update_slope(Block* b) nogil:
+    cdef int j
+    if b.quadratic:
+        model_quadratic(b)
+        return
+    for j in range(b.total):
+        b.slope[j] = 4.0 * b.weight[j] * b.z[j] * b.z[j] * b.z[j]
+    if b.terminal:
+        add_terminal_slope(b)
+
+
+cdef void take_lqr_duals(Block* b) nogil:
+    """Those are proportional to z. The factor gives sum z y the value that the quartic does."""
+    cdef int j
+    cdef double square, squares = 1e-300, fourths = 0.0
+    if b.terminal:
+        reset_terminal_dual(b)
+    for j in range(b.total):
+        square = b.weight[j] * b.z[j] * b.z[j]
+        squares += square
+        fourths += square * square
+    for j in range(b.total):
+        b.dual[j] = 4.0 * fourths / squares * b.weight[j] * b.z[j]
+
+
 cdef void reset_duals(Block* b) nogil:
     cdef int j
     for j in range(b.priced, b.total):
@@ -80,10 +108,13 @@ cdef double advance(Block* b, double length) nogil:
 
 
 cdef double extent(Block* b, const double* values) nogil:
-    cdef int j
-    cdef double most = 0.0
+    cdef int t, i
+    cdef double column, most = largest(values + b.staged, b.total - b.staged)
     if b.tracked == b.width:
         return largest(values, b.total)
-    for j in range(b.total):
-        most = larger(fabs(values[j]) * (b.weight[j] + UNTRACKED), most)
-    return most / (1.0 + UNTRACKED)
+    for i in range(b.width):
+        column = 0.0
+        for t in range(b.horizon):
+            column = larger(fabs(values[t * b.width + i]), column)
+        most = larger(column if b.weight[i] else UNTRACKED * column, most)
+    return most

@@ -2,21 +2,23 @@
 
 from libc.math cimport isfinite
 
-from cf_mpc.control.solver.algebra cimport larger, smaller
+from cf_mpc.control.solver.algebra cimport larger, largest, smaller
 from cf_mpc.control.solver.block cimport DIVERGED, ITERATION_LIMIT, SOFT, SOLVED, may_iterate
 from cf_mpc.control.solver.constants cimport BOUND_TOLERANCE
 from cf_mpc.control.solver.cost cimport advance, cost_along, extent, model_cost, reset_duals
-from cf_mpc.control.solver.holding cimport let_go, worst_excess
+from cf_mpc.control.solver.grips cimport let_go, worst_excess
 from cf_mpc.control.solver.riccati cimport factor, substitute
 from cf_mpc.control.solver.shared cimport add_shared_sides, factor_radii, place_radii, step_radii
 from cf_mpc.control.solver.sides cimport (
     Standing, advance_sides, aim_sides, bend_cost, excess, follow_step, gap_along, grip_by_sides,
-    list_sides, start_sides, stiffen,
+    list_sides, start_sides, start_sides_near, stiffen,
 )
 from cf_mpc.control.solver.starts cimport start_from_saturated_lqr
 from cf_mpc.control.solver.stopping cimport cost_of_size, finished, has_settled
 
 cdef int PATIENCE = 25             # iterations before the corrector is doubted
+cdef int WARM_ITERATIONS = 30      # before a guess is given up
+cdef double WARM_GAP = 1e-2        # at a guess, over the cost of a step and the dearest bound
 cdef double STALLED = 0.02         # a step length that calls for a start inside the bounds
 cdef double LEAST_GAP = 1e-30      # over the cost; keeps the slacks from underflow
 cdef double MOST_STIFFNESS = 1e11  # of a side, over the cost's curvature
@@ -60,12 +62,20 @@ cdef double predict_and_correct(Block* b, Standing now, double cost, bint doubte
     return smaller(length * (1.0 - smaller(larger(centring, 1e-6), 0.01)), 1.0)
 
 
-cdef Outcome iterate(Block* b) nogil:
+cdef Standing centre_near(Block* b) nogil:
+    """Start at a guess, with a small complementarity."""
+    cdef double cost = larger(cost_along(b, 0.0), cost_of_size(b)) / b.horizon
+    cost += largest(b.multiplier, b.staged) * b.size
+    reset_duals(b)
+    return start_sides_near(b, WARM_GAP * cost, cost / (b.size * b.size))
+
+
+cdef Outcome iterate(Block* b, bint warm) nogil:
     cdef int settled_for = 0, first = b.iterations
     cdef double length, decrement, moved
     cdef bint within, settled, restarted = False
-    cdef Standing now = centre(b, 0.2 * b.size)
-    cdef double cost = now.gap / b.pairs
+    cdef Standing now = centre_near(b) if warm else centre(b, 0.2 * b.size)
+    cdef double cost = larger(now.gap / b.pairs, larger(cost_along(b, 0.0), cost_of_size(b)))
     while may_iterate(b):
         model_cost(b)
         stiffen(b, b.size * b.size / (MOST_STIFFNESS * cost))
@@ -84,7 +94,10 @@ cdef Outcome iterate(Block* b) nogil:
         if finished(b, settled, moved, &settled_for):
             return SOLVED
         cost = larger(cost, 1e-12 * cost_of_size(b))
-        if length < STALLED and not within and not restarted:
+        if warm:
+            if b.iterations - first >= WARM_ITERATIONS:
+                break
+        elif length < STALLED and not within and not restarted:
             # The bounds force a far dearer plan than the start allowed for, as when they cannot
             # hold an unstable plant. From inside the bounds the way is downhill.
             restarted = True
@@ -94,12 +107,12 @@ cdef Outcome iterate(Block* b) nogil:
     return ITERATION_LIMIT
 
 
-cdef Outcome solve_within_bounds(Block* b) nogil:
+cdef Outcome solve_within_bounds(Block* b, bint warm) nogil:
     b.size = larger(b.size, worst_excess(b))
     list_sides(b)
     if b.shared:
         add_shared_sides(b)
-    cdef Outcome outcome = iterate(b)
+    cdef Outcome outcome = iterate(b, warm)
     if b.bounded:
         let_go(b)
         grip_by_sides(b, larger(cost_along(b, 0.0), cost_of_size(b)) / (b.size * b.size))

@@ -1,4 +1,5 @@
 from cf_mpc.control.solver.block cimport Block, Outcome
+from cf_mpc.control.solver.task cimport Memory, Task
 
-# Solve a loaded block. With `warm`, z, the grips and the multipliers hold a guess.
-cdef Outcome solve_block(Block* b, bint warm) nogil
+# Solve a loaded block, from the plan in `memory` if there is one.
+cdef Outcome solve_block(Block* b, Task* task, Memory* memory) nogil

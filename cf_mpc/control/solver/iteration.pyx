@@ -9,9 +9,13 @@ from libc.math cimport isfinite
 
 from cf_mpc.control.solver.algebra cimport copy, fill, larger
 from cf_mpc.control.solver.block cimport BENT, DIVERGED, ITERATION_LIMIT, SOLVED
+from cf_mpc.control.solver.constants cimport FAR
 from cf_mpc.control.solver.cost cimport cost_along, extent
-from cf_mpc.control.solver.holding cimport let_go, solve_by_holding, worst_excess
+from cf_mpc.control.solver.grips cimport let_go, worst_excess
+from cf_mpc.control.solver.holding cimport solve_by_holding
 from cf_mpc.control.solver.interior cimport solve_within_bounds
+from cf_mpc.control.solver.memory cimport recall_plan
+from cf_mpc.control.solver.riccati cimport largest_defect
 from cf_mpc.control.solver.starts cimport start_from_lqr
 from cf_mpc.control.solver.stopping cimport cost_of_size
 
@@ -40,14 +44,22 @@ cdef bint too_cheap(Block* b) nogil:
     return False
 
 
-cdef bint solve_warm(Block* b) nogil:
+cdef bint solve_warm(Block* b, Task* task, Memory* memory) nogil:
+    recall_plan(b, task, memory)
     fill(b.step, b.total, 0.0)
     b.size = extent(b, b.z)
-    if not b.size > 0.0:
+    if not largest_defect(b) < b.size:  # the plant or the reference has jumped
         return False
     if b.strict:
         set_strict_price(b)
-    return solve_by_holding(b, True) and not too_cheap(b)
+    if solve_by_holding(b, True):
+        return not too_cheap(b)
+    if not b.bounded or b.interrupted:
+        return False
+    recall_plan(b, task, memory)
+    fill(b.step, b.total, 0.0)
+    b.size = extent(b, b.z)
+    return solve_within_bounds(b, True) == SOLVED and not too_cheap(b)
 
 
 cdef Outcome solve_cold(Block* b) nogil:
@@ -55,7 +67,7 @@ cdef Outcome solve_cold(Block* b) nogil:
     b.iterations += 1
     start_from_lqr(b)
     let_go(b)
-    if (b.quadratic or b.size == 0.0) and worst_excess(b) <= 0.0:
+    if (b.quadratic or (b.size <= b.noise and not b.shared) or b.size == 0.0) and worst_excess(b) <= 0.0:
         return SOLVED
     size = b.size = b.size if b.size > 0.0 else worst_excess(b)
     if not isfinite(size):
@@ -64,25 +76,27 @@ cdef Outcome solve_cold(Block* b) nogil:
         b.size = larger(size, worst_excess(b))
         set_strict_price(b)
     if b.shared:
-        return solve_within_bounds(b)
-    if b.bounded:
+        return solve_within_bounds(b, False)
+    cdef bint has_bounds = worst_excess(b) > -0.5 * FAR
+    if has_bounds:
         copy(b.start, b.z, b.staged)
     if solve_by_holding(b, False):
         return SOLVED
     if b.iterations >= b.max_iterations:
         return ITERATION_LIMIT
-    if not b.bounded or worst_excess(b) < -1e99:
+    if not has_bounds:
         return DIVERGED
     copy(b.z, b.start, b.staged)
     fill(b.step, b.total, 0.0)
-    return solve_within_bounds(b)
+    return solve_within_bounds(b, False)
 
 
-cdef Outcome solve_block(Block* b, bint warm) nogil:
+cdef Outcome solve_block(Block* b, Task* task, Memory* memory) nogil:
     cdef int _attempt, wasted
     cdef Outcome outcome
     b.iterations = b.side_count = 0
-    if warm and not b.shared and solve_warm(b):
+    # Where the drift, of size 1, is all noise, the LQR's plan is as good as any.
+    if memory.has_plan and not b.shared and b.noise < 1.0 and solve_warm(b, task, memory):
         return SOLVED
     # A guess that failed takes nothing from the iterations that are allowed.
     wasted, b.iterations = b.iterations, 0
@@ -91,6 +105,6 @@ cdef Outcome solve_block(Block* b, bint warm) nogil:
         if outcome != SOLVED or not too_cheap(b):
             break
         set_strict_price(b)
-        outcome = solve_within_bounds(b)
+        outcome = solve_within_bounds(b, False)
     b.iterations += wasted
     return outcome

@@ -106,6 +106,7 @@ cdef class Kernel:
     cdef Task task
     cdef Copies options
     cdef object inputs_shape, states_shape, ledger_shape
+    cdef frozenset change_keys
 
     def __cinit__(self, problem):
         cdef Task* task = &self.task
@@ -114,6 +115,7 @@ cdef class Kernel:
         task.shared, task.terminal = problem.shared, problem.terminal
         task.quadratic, task.strict = problem.quadratic, problem.strict
         task.linear_price, task.quadratic_price = problem.bound_price
+        self.change_keys = frozenset(problem.change_keys)
         task.by_outputs = problem.outputs is not None
         task.p = len(problem.outputs) if task.by_outputs else 0
         for key, value in problem.tables().items():
@@ -145,6 +147,8 @@ cdef class Kernel:
                 return None
             if changes:
                 for key, value in changes.items():
+                    if key not in self.change_keys:
+                        return None
                     if value is not None and not read_argument(&task, &copies, key, value):
                         return None
                 if not complete(&task):

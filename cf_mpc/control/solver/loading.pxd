@@ -8,4 +8,5 @@ cdef void load_model(Block* b, Task* task) nogil
 cdef void load_weight(Block* b, Task* task) nogil
 
 # Set the drift, the bounds and the prices, divided by a `unit` that makes the block's size about 1.
-cdef void load_situation(Block* b, Task* task) nogil
+# `in_loop` also sets the noise.
+cdef void load_situation(Block* b, Task* task, bint in_loop) nogil

@@ -1,6 +1,7 @@
 """From the user's problem to a block in its own units."""
 
-from libc.math cimport INFINITY
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, fabs
 
 from cf_mpc.control.solver.algebra cimport dot, fill, larger, largest, smaller, transpose
 from cf_mpc.control.solver.constants cimport FAR
@@ -183,7 +184,20 @@ cdef void load_bounds(Block* b, Task* task, int i) nogil:
             set_bounds(b, t * b.width + i, -rate, rate, centre, inverse)
 
 
-cdef void load_situation(Block* b, Task* task) nogil:
+cdef double rounding_of_references(Block* b, Task* task) nogil:
+    """Below this, in scaled units, an error cannot be told from zero."""
+    cdef int i, j
+    cdef double most = 0.0
+    for i in range(b.m + b.n):
+        j = b.member[i]
+        most = larger(
+            fabs(task.x_ref.at[j] if j < task.n else task.u_ref.at[j - task.n]) / scale_of(task, j),
+            most,
+        )
+    return 16.0 * DBL_EPSILON * most
+
+
+cdef void load_situation(Block* b, Task* task, bint in_loop) nogil:
     """The quartic is homogeneous, so dividing by the unit changes only the prices."""
     cdef int j
     cdef double inverse, below = 0.0, above = 0.0
@@ -196,6 +210,7 @@ cdef void load_situation(Block* b, Task* task) nogil:
     cdef double unit = larger(largest(b.drift, b.horizon * b.state_span), larger(below, above))
     b.unit = unit = larger(unit, 1e-300) if unit > 0.0 else 1.0
     inverse = 1.0 / unit
+    b.noise = rounding_of_references(b, task) * inverse if in_loop else 0.0
     for j in range(b.horizon * b.state_span):
         b.drift[j] *= inverse
     for j in range(b.staged if b.bounded else 0):

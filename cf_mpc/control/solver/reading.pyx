@@ -158,7 +158,7 @@ cdef bint read_argument(Task* task, Copies* copies, str key, object value) excep
         return read(value, upper(m, steps), &task.u_max, copies)
     if key == "limits":
         return read_limits(task, copies, value)
-    if key == "the outputs":  # an option, and no argument of a call
+    if key == "outputs":
         return read(value, finite(task.p, n, 0), &task.outputs, copies)
     return False
 

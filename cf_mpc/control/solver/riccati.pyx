@@ -12,13 +12,13 @@ quadratic in (s_{t-1}, u_t), the last input first. They are negated, with 1 / D 
 
 from libc.math cimport fabs
 
-from cf_mpc.control.solver.algebra cimport copy, fill, larger, transpose
+from cf_mpc.control.solver.algebra cimport copy, fill, larger, largest, transpose
 from cf_mpc.control.solver.block cimport interrupted
 from cf_mpc.control.solver.constants cimport NEGLIGIBLE, ROUNDING
 from cf_mpc.control.solver.shapes cimport Shape, any_shape, combine, product, small_shape, times
 
 cdef enum Job:
-    FACTOR, SUBSTITUTE
+    MEASURE, FACTOR, SUBSTITUTE
 
 
 cdef inline void find_defects(Block* b, Shape s, double* work) nogil:
@@ -105,7 +105,6 @@ cdef inline void factor_shaped(Block* b, Shape s, const double* hessian, double*
     cdef double* PF = P + ld * ld
     cdef double* G = PF + ld * s.span
     cdef double* L
-    find_defects(b, s, work)
     fill(P, ld * ld, 0.0)
     if b.terminal:
         for i in range(s.n):
@@ -198,11 +197,13 @@ cdef inline void run_shaped(
 ) nogil:
     cdef double stack[76]  # P, PF and G of the largest small shape; here they can be registers
     cdef double* work = &stack[0] if s.small else b.scratch
-    if job == FACTOR:
-        factor_shaped(b, s, given, work)
-    else:
+    if job == SUBSTITUTE:
         sweep_back(b, s, given, step, affine, work)
         sweep_forward(b, s, step, affine, work)
+        return
+    find_defects(b, s, work)
+    if job == FACTOR:
+        factor_shaped(b, s, given, work)
 
 
 cdef inline void run(Block* b, Job job, const double* given, double* step, bint affine) nogil:
@@ -222,6 +223,11 @@ cdef inline void run(Block* b, Job job, const double* given, double* step, bint 
 
 cdef bint is_small(int n, int order, int m) nogil:
     return m == 1 and (n == 2 or 1 <= n == order <= 4)
+
+
+cdef double largest_defect(Block* b) nogil:
+    run(b, MEASURE, NULL, NULL, False)
+    return largest(b.defect, b.horizon * b.state_span)
 
 
 cdef void factor(Block* b, const double* hessian) nogil:

@@ -11,6 +11,10 @@ cdef void list_sides(Block* b) nogil
 # Set every complementarity product to `gap`. Only a hard side may miss its equation.
 cdef Standing start_sides(Block* b, double gap, double least_slack) nogil
 
+# The same, as near as may be to z and the coordinates' multipliers, which hold a guess.
+# `curvature` is the cost's, by which a slack and a multiplier compare.
+cdef Standing start_sides_near(Block* b, double gap, double curvature) nogil
+
 # Set `hessian` to the cost's curvature plus each side's stiffness.
 # No side is stiffer than 1 / `least_give`. That is a proximal term: it keeps an active bound
 # from drowning the cost in rounding error, and does not move the solution.

@@ -49,6 +49,34 @@ cdef Standing start_sides(Block* b, double gap, double least_slack) nogil:
     return now
 
 
+cdef inline double centred(double slack, double price, double gap, double curvature) nogil:
+    """The slack for which the product is `gap`, and slack - price / curvature stays as it is."""
+    cdef double half = 0.5 * (slack - price / curvature), area = gap / curvature
+    cdef double root = sqrt(half * half + area)
+    return half + root if half > 0.0 else area / (root - half)
+
+
+cdef Standing start_sides_near(Block* b, double gap, double curvature) nogil:
+    cdef int k
+    cdef double price, bend
+    cdef Side* s
+    b.pairs = b.side_count
+    for k in range(b.side_count):
+        s = b.sides + k
+        s.bend = s.spare = s.d_bend = s.d_spare = s.give = s.bend_aim = 0.0
+        price = larger(s.sign * b.multiplier[s.at], 0.0)
+        if s.kind == SOFT:
+            b.pairs += 1
+            bend = larger(excess(b, s), 0.0) if s.sign * b.grip[s.at] == BENT else 0.0
+            s.bend = centred(
+                bend, larger(b.linear_price - price, 0.0), gap, curvature + 2.0 * b.quadratic_price
+            )
+            s.spare = gap / s.bend
+        s.slack = centred(fabs(s.bend - excess(b, s)), price, gap, curvature)
+        s.price = gap / s.slack
+    return Standing(gap * b.pairs, 0.0, INFINITY)
+
+
 cdef void stiffen(Block* b, double least_give) nogil:
     cdef int k
     cdef Side* s

@@ -23,6 +23,11 @@ cdef inline bint has_settled(Block* b, double cost_left, double cost) nogil:
     return cost_left <= COST_TOLERANCE * cost
 
 
+cdef inline bint is_noise(Block* b, double moved) nogil:
+    """A loop that has come to rest would otherwise go on solving for its own rounding errors."""
+    return moved <= b.noise
+
+
 cdef inline bint finished(Block* b, bint settled, double moved, int* settled_for) nogil:
     settled_for[0] = settled_for[0] + 1 if settled else 0
     return settled and (moved <= STEP_TOLERANCE * b.size or settled_for[0] > POLISH)

@@ -7,5 +7,6 @@ cdef double terminal_value(Block* b, int leader, double length) nogil
 cdef double terminal_cost(Block* b, double length) nogil
 cdef void model_quadratic_terminal(Block* b) nogil
 cdef void model_terminal(Block* b) nogil
+cdef void add_terminal_slope(Block* b) nogil
 cdef void reset_terminal_dual(Block* b) nogil
 cdef double advance_terminal(Block* b, double length) nogil

@@ -83,6 +83,18 @@ cdef void model_terminal(Block* b) nogil:
                 )
 
 
+cdef void add_terminal_slope(Block* b) nogil:
+    cdef int leader, i
+    cdef double value
+    cdef double* e = last_errors(b, b.z)
+    for leader in range(b.n):
+        if b.group[leader] == leader:
+            value = terminal_value(b, leader, 0.0)
+            for i in range(leader, b.n):
+                if b.group[i] == leader:
+                    last_errors(b, b.slope)[i] += 4.0 * value * dot(b.W + i * b.n, e, b.n)
+
+
 cdef void reset_terminal_dual(Block* b) nogil:
     cdef int leader, i
     cdef double value
