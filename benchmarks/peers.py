@@ -1,62 +1,53 @@
-"""The general solvers, each built once with the model and the start as parameters."""
+"""Fatrop, and IPOPT as a judge, built once with the model and start as parameters."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import casadi
-import cvxpy
 import numpy as np
 
-from benchmarks.problems import Family, Instance
+from benchmarks.problems import Family, Instance, Timed, possible_nonzeros
+from benchmarks.timing import Answer
 from cf_mpc import LQR
 from cf_mpc.checks import Array
 from cf_mpc.control.horizon import DEFAULT_BOUND_PRICE
-
-
-class Answer(NamedTuple):
-    """What one call gave, and the seconds that it took."""
-
-    first_input: Array
-    iterations: int
-    seconds: float
-
-
-Timed = Callable[[Array, Array, Array], Answer]
 
 
 class _Stages:
     """The problem stage by stage, in the order that Fatrop needs: x_0, u_0, x_1, u_1, ...
 
     Only the entries of A and B that can be nonzero are parameters. The slack of a state bound
-    is an extra input of its stage.
+    is an extra input of its stage; where nothing bends, the bounds are hard and have none.
     """
 
-    def __init__(self, family: Family, sample: Instance) -> None:
+    def __init__(self, family: Family, sample: Instance, power: int) -> None:
         n, m = sample[1].shape
-        self.patterns = [np.flatnonzero(matrix.ravel("F")) for matrix in sample[:2]]
-        A, B = (casadi.SX.sym("M", casadi.sparsify(casadi.DM(M)).sparsity()) for M in sample[:2])
+        masks = [1.0 * possible_nonzeros(matrix) for matrix in sample[:2]]
+        self.patterns = [np.flatnonzero(mask.ravel("F")) for mask in masks]
+        A, B = (casadi.SX.sym("M", casadi.sparsify(casadi.DM(M)).sparsity()) for M in masks)
         start, reference = casadi.SX.sym("x0", n), family.option("x_ref", 0, n)
         low, high = family.option("x_min", -np.inf, n), family.option("x_max", np.inf, n)
         self.variables: list[tuple[Any, Any, Any]] = []
         self.constraints: list[tuple[Any, Any, Any]] = []
         self.cost: Any = 0
+        bends = family.bends
         states = [casadi.SX.sym("x", n) for _ in range(family.horizon + 1)]
         for t, x in enumerate(states):
-            self.variables.append((x, np.full(n, -np.inf), np.full(n, np.inf)))
+            free = np.full(n, np.inf)
+            self.variables.append((x, -free, free) if bends or t == 0 else (x, low, high))
             if t < family.horizon:
                 u = casadi.SX.sym("u", m)
                 limits = family.option("u_min", -np.inf, m), family.option("u_max", np.inf, m)
                 self.variables.append((u, *limits))
                 self.constraints.append((states[t + 1] - A @ x - B @ u, np.zeros(n), np.zeros(n)))
-                self.cost += casadi.sum1(u**4)
+                self.cost += casadi.sum1(u**power)
             if t == 0:
                 self.constraints.append((x - start, np.zeros(n), np.zeros(n)))
                 continue
-            self.cost += casadi.sum1((x - reference) ** 4)
-            for i in np.flatnonzero(np.isfinite(low) | np.isfinite(high)):
+            self.cost += casadi.sum1((x - reference) ** power)
+            for i in np.flatnonzero(bends & (np.isfinite(low) | np.isfinite(high))):
                 self._soften(x[i], low[i], high[i])
         sizes = [symbol.numel() for symbol, _, _ in self.variables]
         places = np.split(np.arange(sum(sizes)), np.cumsum(sizes[:-1]))
@@ -78,9 +69,11 @@ class _Stages:
                 self.constraints.append((sign * state - bend, [-np.inf], [limit]))
 
 
-def casadi_peer(plugin: str, family: Family, sample: Instance, tolerance: float = 1e-8) -> Timed:
+def casadi_peer(
+    plugin: str, family: Family, sample: Instance, tolerance: float = 1e-8, power: int = 4
+) -> Timed:
     """Return Fatrop or IPOPT, called through CasADi's buffers so that Python converts nothing."""
-    stages = _Stages(family, sample)
+    stages = _Stages(family, sample, power)
     n, m = sample[1].shape
     variables, *variable_limits = zip(*stages.variables, strict=True)
     constraints, *constraint_limits = zip(*stages.constraints, strict=True)
@@ -118,31 +111,5 @@ def casadi_peer(plugin: str, family: Family, sample: Instance, tolerance: float 
         evaluate()
         seconds = time.perf_counter() - start
         return Answer(solution[n : n + m].copy(), buffer.stats()["iter_count"], seconds)
-
-    return timed
-
-
-def clarabel_peer(family: Family, sample: Instance) -> Timed:
-    """Return Clarabel through CVXPY. Only the time that Clarabel reports is counted."""
-    n, m = sample[1].shape
-    A, B, start = cvxpy.Parameter((n, n)), cvxpy.Parameter((n, m)), cvxpy.Parameter(n)
-    x, u = cvxpy.Variable((n, family.horizon + 1)), cvxpy.Variable((m, family.horizon))
-    constraints = [x[:, 0] == start, x[:, 1:] == A @ x[:, :-1] + B @ u]
-    errors = x[:, 1:] - family.option("x_ref", 0, n)[:, None]
-    cost = cvxpy.sum_squares(cvxpy.square(errors)) + cvxpy.sum_squares(cvxpy.square(u))
-    for sign, end in ((1, "max"), (-1, "min")):
-        hard = family.option(f"u_{end}", sign * np.inf, m)
-        soft = family.option(f"x_{end}", sign * np.inf, n)
-        constraints += [sign * (u[j] - hard[j]) <= 0 for j in np.flatnonzero(np.isfinite(hard))]
-        for i in np.flatnonzero(np.isfinite(soft)):
-            bend = cvxpy.pos(sign * (x[i, 1:] - soft[i]))
-            cost += DEFAULT_BOUND_PRICE * (cvxpy.sum(bend) + cvxpy.sum_squares(bend))
-    problem = cvxpy.Problem(cvxpy.Minimize(cost), constraints)
-
-    def timed(a: Array, b: Array, x0: Array) -> Answer:
-        A.value, B.value, start.value = a, b, x0
-        problem.solve(cvxpy.CLARABEL, input_sparse_dropzeros=True)
-        stats = problem.solver_stats
-        return Answer(u.value[:, 0], stats.num_iters, stats.solve_time)
 
     return timed

@@ -12,7 +12,6 @@ import numpy as np
 from benchmarks.problems import cart
 from cf_mpc import CounterfactualMPC
 from cf_mpc.cli.output import table
-from cf_mpc.robot.pilot import Pilot
 from cf_mpc.robot.settings import CounterfactualSettings
 
 HORIZONS = (30, 300, 3000)
@@ -43,7 +42,7 @@ def memory_per_stage(horizon: int, bounded: bool) -> float:
 
 def control_step(settings: CounterfactualSettings) -> tuple[float, float]:
     """Return the microseconds of a node's first control step, and of its later ones."""
-    pilot = Pilot(settings)
+    pilot = settings.cart_pilot()
     times = timeit.repeat(lambda: pilot.step(1 + 0.7j, 0j, 0.67), number=1, repeat=1000)
     return 1e6 * times[0], 1e6 * float(np.median(times))
 
@@ -58,7 +57,6 @@ def report() -> str:
     nodes = {
         "default": CounterfactualSettings(),
         "terminal": CounterfactualSettings(terminal=True),
-        "differential": CounterfactualSettings(drive="differential"),
     }
     # Each in a new process, as a node is.
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
