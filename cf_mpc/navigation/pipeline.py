@@ -168,10 +168,8 @@ class Navigator:
             return False
         braking = max(abs(state.aim) ** 2 - limits.min_speed**2, 0.0) / (2 * limits.acceleration)
         miss = abs(state.position + coasting - route.points[-1]) + braking
-        standing = self._parked or not state.aim
         tolerance = limits.tolerance - route.aside
-        return bool(
-            miss
-            <= (_STAY if standing else _PARK) * tolerance
-            + limits.min_speed * self._gait.step / 2 * (not standing)
-        )
+        if self._parked or not state.aim:
+            return bool(miss <= _STAY * tolerance)
+        # At `min_speed` the next chance to stop is a whole step further on.
+        return bool(miss <= _PARK * tolerance + limits.min_speed * self._gait.step / 2)

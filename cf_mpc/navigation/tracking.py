@@ -83,10 +83,8 @@ class Tracker:
             *body.linearised(start, along, response), wanted.positions / axis, tangents
         )
         x_ref = np.zeros_like(drift)
-        x_ref[:, 2], x_ref[:, 3:] = (
-            wanted.turns,
-            body.parts(wanted.speeds * ways, wanted.turn_rates),
-        )
+        x_ref[:, 2] = wanted.turns
+        x_ref[:, 3:] = body.parts(wanted.speeds * ways, wanted.turn_rates)
 
         both = 1 + 1j
         most = body.parts(limits.speed * both, limits.turn_rate)

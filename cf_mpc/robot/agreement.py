@@ -91,12 +91,8 @@ class Agreement:
                 "or its odometry is frozen or late"
             )
         if turn.exceeds(BLIND_TURN / _STRONGEST_TURN, on_its_way[1]):
-            how = (
-                "the other way (a wrong sign?)"
-                if turn.share < -0.5
-                else "not at all, by its odometry"
-            )
-            return f"no progress: the base does not turn as told: it turns {how}"
+            how = "the other way (a wrong sign?)" if turn.share < -0.5 else "not at all"
+            return f"no progress: the base does not turn as told: by its odometry it turns {how}"
         if abs(self._done[0]) > _SURPLUS * self._busy[0] + max(jump, 0.5):
             return "the base does not move as told: it moves far more (pushed, or other units?)"
         if abs(self._done[1]) > _SURPLUS * self._busy[1] + BLIND_TURN / 2:

@@ -24,7 +24,7 @@ class GoalStream:
 
     def __init__(self) -> None:
         self._recent: deque[tuple[float, complex]] = deque(maxlen=8)
-        self._frame, self._stride = "", 0.0
+        self.frame, self._stride = "", 0.0
         self.count = 0
 
     @property
@@ -38,12 +38,12 @@ class GoalStream:
         gap, step = (now - recent[-1][0], abs(goal - recent[-1][1])) if recent else (0.0, math.inf)
         # A goal that moves keeps about its stride, and one that jumps may be starting to.
         stride = self._stride if gap <= SILENCE else 0.0
-        if frame != self._frame or step > NOISE + 2 * stride or gap > self._patience():
+        if frame != self.frame or step > NOISE + 2 * stride or gap > self._patience():
             self.end()
         self._stride = max(
             0.8 * stride, min(step, _FASTEST * gap) if gap <= _BURST_SILENCE else 0.0
         )
-        self._frame, self.count = frame, self.count + 1
+        self.frame, self.count = frame, self.count + 1
         recent.append((now, goal))
 
     def end(self) -> None:

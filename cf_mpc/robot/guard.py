@@ -81,13 +81,10 @@ def _braking_path(command: Command, state: BodyState, model: Model, limits: Limi
     path = [position]
     for index in range(_SAMPLES):
         share = min(max(1 - ((index + 0.5) * step - hold) / ramp, 0.0), 1.0)
-        aim, turn_aim = (
-            share * model.most_gain * command.linear,
-            share * model.turn_gain * command.turn_rate,
-        )
-        half_turn = cmath.rect(
-            1, (turn_aim * step + (turn_rate - turn_aim) * model.turn_lag * turn_closed) / 2
-        )
+        aim = share * model.most_gain * command.linear
+        turn_aim = share * model.turn_gain * command.turn_rate
+        turn = turn_aim * step + (turn_rate - turn_aim) * model.turn_lag * turn_closed
+        half_turn = cmath.rect(1, turn / 2)
         position += (aim * step + (velocity - aim) * model.lag * closed) * heading * half_turn
         heading *= half_turn * half_turn
         velocity += closed * (aim - velocity)

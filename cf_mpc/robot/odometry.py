@@ -11,6 +11,7 @@ from cf_mpc.robot.settings import ControllerSettings
 from cf_mpc.robot.timeline import Timeline
 
 _SLOW = 0.05  # m/s
+_GRACE = 0.1  # s
 _FASTEST = 1e6  # m/s; a larger speed is a driver's garbage
 
 
@@ -74,7 +75,7 @@ class OdometryMonitor:
         self._last: Reading | None = None
         self.motion: Motion | None = None
         self.timeline = Timeline()
-        self.time = self.age = 0.0
+        self.time = self.age = self._grace = 0.0
         self.dropped = 0
         self.fault: str | None = None
         self.jump: str | None = None
@@ -103,6 +104,9 @@ class OdometryMonitor:
         self.jump = self._jump(now, self.motion, motion) if self.motion else None
         if self.jump:
             self.timeline.forget()
+        # Odometry that comes just as often as the timeout allows would miss it by its jitter.
+        punctual = abs(now - self._arrival - self.settings.odom_timeout) <= _GRACE
+        self._grace = _GRACE if punctual else 0.0
         self.time = self.timeline.add(now, reading.stamp, Pose(pose.position, pose.heading))
         self.motion, self.fault, self.age, self._arrival, self._fresh = motion, None, age, now, True
         return motion
@@ -118,7 +122,7 @@ class OdometryMonitor:
     def trouble(self, now: float) -> str | None:
         """Say why there is no motion to drive on, or return None if there is."""
         timeout = self.settings.odom_timeout
-        if self._fresh and now - self._arrival <= timeout:
+        if self._fresh and now - self._arrival <= timeout + self._grace:
             return None
         if self.fault:
             return f"invalid odometry: {self.fault}"

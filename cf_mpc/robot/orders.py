@@ -54,11 +54,13 @@ class Orders:
             self.refuse("its position is NaN, infinite or absurd")
             return
         destination, stream = Destination(wish), self._stream
-        if motion and not self._place(destination, motion):
-            return
-        if explicit:
+        placed = motion is None or self._place(destination, motion)
+        if placed and explicit:
             stream.end()
-        stream.hear(now, complex(wish.points[-1]), wish.frame)
+        if placed or wish.frame == stream.frame:  # a stream outlasts a gap in its transform
+            stream.hear(now, complex(wish.points[-1]), wish.frame)
+        if not placed:
+            return
         if self.stop and stream.insists:
             self.refusal = (
                 "goal ignored: one that is published over and over lifts no stop; "

@@ -23,6 +23,7 @@ from cf_mpc.robot.settings import ControllerSettings
 from cf_mpc.robot.trip import Trip, Wish
 
 _LONGEST_TICK = 0.25  # s
+_LONGEST_WAIT = 1.0  # s between two calls; more is a jump of the clock
 
 
 class State(str, Enum):
@@ -52,6 +53,7 @@ class Supervisor:
         self._orders = Orders(settings, rig.frames)
         self.state, self.reason, self.faulty = State.WAITING, "no odometry yet", False
         self._now, self._last_tick = 0.0, -math.inf
+        self._uptime = 0.0  # by which goals are timed: a jump of the clock is no publisher's pause
         self._intervals = deque([tick_period(settings)] * 3, maxlen=3)
         self._closing = False
 
@@ -192,7 +194,7 @@ class Supervisor:
         if self._closing:
             self._orders.refuse("shutting down")
         else:
-            self._orders.take(self._now, wish, self.odometry.motion, explicit=explicit)
+            self._orders.take(self._uptime, wish, self.odometry.motion, explicit=explicit)
 
     def _announce(self, trip: Trip) -> None:
         self.state, self.faulty = State.ARRIVED if trip.arrived else State.DRIVING, False
@@ -218,6 +220,7 @@ class Supervisor:
             self._rig.restart()
             if self.trip:
                 self.trip.start += now - self._now
+        self._uptime += min(max(now - self._now, 0.0), _LONGEST_WAIT)
         self._now = now
 
     def _elapsed(self, now: float) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import math
 
 from cf_mpc.navigation.bodies import BodyState, Lag, Response
 from cf_mpc.navigation.geometry import Pose, direction, shortened
@@ -18,7 +19,9 @@ from cf_mpc.robot.trip import Trip
 ZEROS_FOR = 1.0  # s that zero is repeated before the drive falls silent
 CREEP = 0.25  # m/s that a base is told while it is not seen to move; most dead bands are less
 CREEP_TURN = 0.5  # rad/s likewise, or half the limit
+DWELL = 1.5  # s inside the tolerance that count as arrival, for a base that cannot creep nearer
 
+_WELL_WITHIN = 0.75  # of a tolerance
 _NOTHING = 1e-3  # m/s and rad/s
 
 
@@ -33,6 +36,7 @@ class VelocityDrive(Drive):
         self._sent = self._aim = Command()
         self._heading, self._parked = 1 + 0j, False
         self._zeros_left = self._slowness = self._aside = 0.0
+        self._inside_since = math.inf
 
     def observe(self, time: float, motion: Motion, *, jumped: bool) -> None:
         """Take a motion, and learn from it."""
@@ -78,14 +82,20 @@ class VelocityDrive(Drive):
         """Whether it is within the tolerances, and so slow that it will stay there in silence."""
         settings, base = self.settings, self._base
         offset, tolerance = abs(motion.position - trip.goal), settings.goal_tolerance
-        if not self._parked or self._sent.linear or trip.remaining > 3 * tolerance:
+        time = base.movement.latest[0]
+        near = trip.remaining <= 3 * tolerance and abs(motion.velocity) <= max(tolerance, 0.1)
+        if not near or offset > tolerance:
+            self._inside_since = math.inf
             return False
+        self._inside_since = min(self._inside_since, time)
         if settings.heading_tolerance and trip.heading:
             error = abs(cmath.phase(motion.heading / trip.heading))
-            if error + base.turn_to_come() > 0.8 * settings.heading_tolerance:
+            if error + base.turn_to_come() > _WELL_WITHIN * settings.heading_tolerance:
                 return False
-        well_within = offset <= self._aside + 0.75 * (tolerance - self._aside)
-        return well_within and abs(motion.velocity) <= max(tolerance, 0.1)
+        if not base.following and time - self._inside_since >= DWELL:
+            return True
+        well_within = offset <= self._aside + _WELL_WITHIN * (tolerance - self._aside)
+        return well_within and self._parked and not self._sent.linear
 
     def disagreement(self, now: float) -> str | None:
         """Say that the base does not move as told, or that it shows too late."""
@@ -118,11 +128,10 @@ class VelocityDrive(Drive):
 
     def rest(self, now: float, elapsed: float, motion: Motion | None) -> Command | None:
         """Ramp to zero, repeat it, and then fall silent, so that teleoperation works."""
-        self._parked = False
+        self._parked, self._inside_since = False, math.inf
         if any(self._sent):
-            return self._send(
-                now, self._ramped(Command(), elapsed) if motion else Command(), elapsed
-            )
+            ramp = self._ramped(Command(), elapsed) if motion else Command()
+            return self._send(now, ramp, elapsed)
         left = self._zeros_left
         if left <= 0:
             self._base.agreement.clear()
@@ -143,23 +152,18 @@ class VelocityDrive(Drive):
 
     def _ramped(self, aim: Command, elapsed: float) -> Command:
         settings, (linear, turn_rate) = self.settings, self._sent
-        linear += shortened(aim.linear - linear, settings.max_acceleration * elapsed)
-        if abs(linear) < settings.min_speed:  # no use to the base, so the ramp leaps over it
-            onward = aim.linear and (aim.linear * linear.conjugate()).real >= 0
-            least = settings.min_speed * (1 + 1e-12)  # never below it by rounding
-            linear = (
-                min(least, settings.max_speed) * direction(linear, direction(aim.linear))
-                if onward
-                else 0j
-            )
-        if elapsed:
-            turn_rate += _within(
-                aim.turn_rate - turn_rate, settings.max_turn_acceleration * elapsed
-            )
-        reached = abs(linear - aim.linear) < 1e-15, abs(turn_rate - aim.turn_rate) < 1e-12
-        return Command(
-            aim.linear if reached[0] else linear, aim.turn_rate if reached[1] else turn_rate
-        )
+        if not elapsed:
+            return self._sent
+        linear = _towards(linear, aim.linear, settings.max_acceleration * elapsed)
+        turn_rate = _towards(
+            turn_rate, aim.turn_rate, settings.max_turn_acceleration * elapsed
+        ).real
+        if abs(linear) >= settings.min_speed:
+            return Command(linear, turn_rate)
+        # Such a speed is of no use to the base, so the ramp leaps over it.
+        onward = bool(aim.linear) and (aim.linear * linear.conjugate()).real >= 0
+        least = min(settings.min_speed * (1 + 1e-12), settings.max_speed)  # despite rounding
+        return Command(onward * least * direction(aim.linear), turn_rate)
 
     def _send(self, now: float, command: Command, elapsed: float) -> Command:
         change = command.linear - self._sent.linear
@@ -167,6 +171,10 @@ class VelocityDrive(Drive):
         self._sent, self._zeros_left = command, ZEROS_FOR
         self._base.send(now, command)
         return command
+
+
+def _towards(value: complex, aim: complex, most: float) -> complex:
+    return aim if abs(aim - value) <= most else value + shortened(aim - value, most)
 
 
 def _within(value: float, limit: float) -> float:

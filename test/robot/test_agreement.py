@@ -114,6 +114,23 @@ def test_a_cart_with_a_frozen_pose_stops(limits, parts):
     assert abs(trip.position) < 1
 
 
+def test_odometry_at_2_hz_with_jitter_needs_no_longer_timeout():
+    trip = base(goal=(3, 0))
+    due = {10 * k + (k % 3 == 2) for k in range(100)}
+    trip.tamper = lambda reading: reading if trip.ticks in due else None
+    trip.run_until(State.DRIVING)
+    while trip.state is State.DRIVING:
+        trip.tick()
+    assert trip.state is State.ARRIVED, trip.supervisor.reason
+
+
+@pytest.mark.parametrize("band", [0.05, 0.13, 0.2])
+def test_a_dead_band_that_lets_the_base_within_the_tolerance_needs_no_min_speed(band):
+    trip = base(scene={"dead_band": band}, goal=(2, 0))
+    trip.run_until(State.ARRIVED, seconds=9)
+    assert abs(trip.position - 2) <= 0.1
+
+
 def test_a_pose_that_is_updated_less_often_than_the_twist_raises_no_alarm():
     trip, seen = base(), []
 

@@ -53,6 +53,18 @@ def test_a_transform_that_goes_missing_stops_the_robot_until_it_is_back():
     trip.run_until(State.ARRIVED)
 
 
+def test_a_gap_in_the_transform_of_a_goal_that_is_repeated_lifts_no_stop():
+    table = Table({("odom", "map"): Pose()})
+    trip = base(scene={"transforms": table}, goal=None)
+    trip.each_tick = lambda: trip.supervisor.receive_goal(9, "map")
+    trip.run(2)
+    trip.supervisor.stop("asked")
+    table.clear()
+    trip.run(20)
+    table["odom", "map"] = Pose()
+    assert set(trip.run(2)) == {None}
+
+
 def test_a_goal_in_an_unknown_frame_is_refused_and_the_trip_goes_on():
     trip = base(scene={"transforms": Table()})
     trip.run(1)

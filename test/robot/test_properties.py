@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rehearsal import TICK, ZERO, base
 
-from cf_mpc.robot.supervisor import State
 from cf_mpc.sim.ground.shapes import Disc
 
 FAULTS = {
@@ -46,11 +45,11 @@ class Shifted:
         return method
 
 
-@settings(max_examples=120)
+@settings(max_examples=100)
 @given(
     st.sampled_from(["differential", "holonomic", "acceleration"]),
     st.booleans(),
-    st.lists(st.tuples(EVENTS, st.integers(1, 25)), max_size=12),
+    st.lists(st.tuples(EVENTS, st.integers(1, 25)), min_size=6, max_size=14),
 )
 def test_commands_keep_the_limits_and_a_stop_holds_until_it_is_rightly_lifted(
     drive, scanning, events
@@ -58,28 +57,24 @@ def test_commands_keep_the_limits_and_a_stop_holds_until_it_is_rightly_lifted(
     told = {"max_speed": 0.5, "max_acceleration": 0.5, "robot_radius": 0.3 if scanning else None}
     trip = base(drive, {"shapes": [Disc(1.5, 0.2)], "scan_beams": 90}, None, **told)
     clock = trip.supervisor = Shifted(trip.supervisor)
-    stream, repeats, stopped, before = None, 0, False, ZERO
+    stream, stopped, before = None, False, ZERO
     for (kind, value), ticks in events:
-        if kind == "goal":
-            stream, stopped = None, False
-            clock.receive_goal(value, "odom")
-        elif kind == "stream" and value != stream:
-            stream, repeats = value, 0
+        if kind in ("goal", "stream"):
+            # These alone may lift a stop. By its third message, a stream is known for one.
+            stream = value if kind == "stream" else None
+            for _ in range(3 if kind == "stream" else 1):
+                clock.receive_goal(value, "")
+            stopped &= clock.trip is None
         elif kind == "stop":
             clock.stop("asked")
             stopped = True
         elif kind == "fault":
             trip.tamper = FAULTS[value]
-        elif kind == "clock":
+        else:
             clock.shift += value
         for _ in range(ticks):
             if stream is not None:
-                # Only a stream's first two messages can be a goal that is sent, and sent again.
-                stopped &= repeats >= 2
                 clock.receive_goal(stream, "")
-                repeats = (
-                    1 if clock.trip and trip.state is State.STOPPED and repeats < 2 else repeats + 1
-                )
             command = trip.tick()
             stopped |= clock.trip is None
             if command is None:
