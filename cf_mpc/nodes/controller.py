@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from cf_mpc.nodes.action import NavigateAction
 
 _LONGEST_BRAKING = 3.0  # s at shutdown; `ros2 launch` loses patience after 5
-_LONGEST_FAREWELL = 0.5  # s for an action's client to be told
+_FAREWELL = 0.5  # s for an action's client to be told
 _AT_REST = 0.02  # m/s
 
 
@@ -53,7 +53,7 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
         else:
             self.create_subscription(Odometry, "odom", self._on_odometry, SENSOR)
             self.create_subscription(Float64, "friction", self._on_friction, SENSOR)
-            self.every(tick_period(self.settings), self._tick)
+            self.every(tick_period(self.settings), self._tick_and_draw)
         if self.settings.robot_radius:
             self.create_subscription(LaserScan, "scan", self._on_scan, SENSOR)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal, RELIABLE)
@@ -71,9 +71,8 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
         self._tick()
         if not (self._lockstep or self.settings.takes_velocity):
             _spin_while(self._is_seen_moving, spin_once, _LONGEST_BRAKING)
-        if (action := self._action) and action.busy:
-            _spin_while(lambda: action.busy, spin_once, _LONGEST_FAREWELL)
-            spin_once()
+        if self._action and self._action.busy:
+            _spin_while(lambda: True, spin_once, _FAREWELL)
         for _ in range(FINAL_ZEROS):
             self._commander.send(Command())
             time.sleep(tick_period(self.settings))
@@ -133,6 +132,10 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
     def _stop(self, reason: str) -> None:
         self.supervisor.stop(reason)
         self._tick()
+
+    def _tick_and_draw(self) -> None:
+        self._tick()
+        self.view.after_tick()
 
     def _tick(self) -> None:
         if not self._lockstep:

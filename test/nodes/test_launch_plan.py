@@ -152,6 +152,11 @@ def test_a_world_brings_a_base_that_avoids_and_the_user_outranks_it(from_file):
         assert (node.parameters["drive"], node.parameters["robot_radius"]) == ("holonomic", 0.2)
 
 
+def test_a_robots_own_file_is_rehearsed_with_a_scanner(from_file):
+    text = "cf_mpc_controller: {ros__parameters: {robot_radius: 0.2, drive: differential}}"
+    assert from_file(text)[0].parameters["robot_radius"] == 0.2
+
+
 def test_another_simulators_world_is_left_to_it():
     assert len(plan(odom_topic="/odom", world="warehouse.sdf")) == 1
 

@@ -21,10 +21,9 @@ def with_simulator(controller: str, namespace: str, given: Mapping[str, Values])
     world = simulator.get("world", "")
     both = {**world_defaults(world), **_set(simulator), **_set(own)}
     agreed = {key: both[key] for key in Settings.parameters() if key in both}
-    defaults: Values = {"goal": (0, 0)}
-    if world:  # each node takes from the other what it was not told of the body
-        body = {key: both[key] for key in ("robot_radius", "scan_pose") if key in both}
-        defaults = world_defaults(world) | body
+    # Each node takes from the other what it was not told of the body.
+    defaults: Values = {key: both[key] for key in ("robot_radius", "scan_pose") if key in both}
+    defaults = (world_defaults(world) or {"goal": (0, 0)}) | defaults
     if not Settings(**agreed).takes_velocity:
         defaults |= ParameterFile(config_file("navigate.yaml")).values(namespace, controller)
         scenario = SimulatorSettings(**own_parameters(SimulatorSettings, simulator)).scenario

@@ -15,6 +15,7 @@ from cf_mpc.nodes.environment import config_file, why_no_rviz
 from cf_mpc.nodes.launching import lane
 from cf_mpc.nodes.launching.arguments import ALL_ARGUMENTS, log, refuse_if_near
 from cf_mpc.nodes.launching.parameter_file import ParameterFile
+from cf_mpc.nodes.view.screen import view_file
 from cf_mpc.sim.ground.named_worlds import NAMED_WORLDS
 from cf_mpc.sim.simulator import FRAME
 
@@ -57,7 +58,7 @@ def nodes_to_start(given: Mapping[str, str], *, fast: bool = False) -> list[Node
     for short in CONTROLLER_NAMES if racing else [choice]:
         nodes += _lane(short, racing, arguments, file, chosen)
     _check_effect(nodes, file, chosen)
-    return nodes + _rviz(arguments, racing, nodes[0].parameters.get("use_sim_time", False))
+    return nodes + _rviz(arguments, racing, nodes[-1].parameters)
 
 
 def _completed(given: Mapping[str, str]) -> dict[str, str]:
@@ -140,7 +141,9 @@ def _check_effect(
         raise InputError(str(file.path), f"has no section for {names} or /**")
 
 
-def _rviz(arguments: Mapping[str, str], racing: bool, use_sim_time: bool) -> list[NodeSpec]:
+def _rviz(
+    arguments: Mapping[str, str], racing: bool, controller: Mapping[str, Any]
+) -> list[NodeSpec]:
     wanted, namespace = arguments["rviz"], arguments["namespace"]
     if wanted != "auto" and not checks.flag("rviz", wanted):
         return []
@@ -148,10 +151,10 @@ def _rviz(arguments: Mapping[str, str], racing: bool, use_sim_time: bool) -> lis
         log.warning("cf_mpc: no window will open: %s", obstacle)
         if wanted == "auto":
             return []
-    view = str(config_file("race.rviz" if racing else "navigate.rviz"))
+    view = str(config_file(view_file(controller, racing=racing)))
     # RViz warns until some transform names its fixed frame. This child is no robot's.
     frames = ("--frame-id", FRAME, "--child-frame-id", "cf_mpc_view")
-    clock = {"use_sim_time": use_sim_time}
+    clock = {"use_sim_time": controller.get("use_sim_time", False)}
     return [
         NodeSpec("rviz2", namespace, clock, package="rviz2", arguments=("-d", view)),
         NodeSpec("static_transform_publisher", namespace, package="tf2_ros", arguments=frames),
