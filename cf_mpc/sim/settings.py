@@ -67,7 +67,11 @@ class SimulatorSettings(Settings):
     )
     scan_beams: int = parameter(Whole(2, 100_000), 720, "", "The beams in a scan")
     scan_field: float = parameter(
-        Real(0.01, 6.3), 1.5 * math.pi, "rad", "The field of view, about straight ahead"
+        Real(0.01, 6.3),
+        math.tau,
+        "rad",
+        "The field of view, about straight ahead; the cart, which cannot turn, sees all round",
+        velocity_default=1.5 * math.pi,
     )
     scan_rate: float = parameter(Real(0.1, 40), 10.0, "Hz", "How often the scanner looks")
     scan_range: float = parameter(Real(0.1, 100), 10.0, "m", "How far it sees")

@@ -82,7 +82,8 @@ def test_a_map_of_4000_by_4000_is_seen_from_its_middle_and_from_outside(world_fi
     image[:, ::10] = 0
     path = world_file(image, name="big.png")
     for start, ahead in ((1001, 3.0), (-3, 2.0), (-50, math.inf), (2500, math.inf)):
-        settings = SimulatorSettings(world=path, start=(start, 900), scan_beams=3, scan_noise=0)
+        scanner = {"scan_beams": 3, "scan_field": 1, "scan_noise": 0}
+        settings = SimulatorSettings(world=path, start=(start, 900), **scanner)
         assert Simulator(settings).scans(0)[0].ranges[1] == pytest.approx(ahead)
 
 
