@@ -18,7 +18,7 @@ BAND = 0.02  # of an output's move, within which it has settled
 
 
 class Use(NamedTuple):
-    """A limited quantity at each step, and its bounds."""
+    """A limited quantity at the start and after each step, and its bounds."""
 
     name: str
     values: Array
@@ -27,19 +27,19 @@ class Use(NamedTuple):
 
     @property
     def shares(self) -> Array:
-        """How far each value is towards a bound, from mid-range or else from the farthest value."""
+        """How far each step is towards a bound, from mid-range or else from the farthest value."""
         if math.isfinite(self.upper - self.lower):
             half = (self.upper - self.lower) / 2
             excess = abs(self.values - self.lower - half) - half
         else:
             excess = np.maximum(self.values - self.upper, self.lower - self.values)
-            half = abs(excess).max()
-        return 1 + excess / (half or 1.0)
+            half = max(abs(excess).max(), 1e-3 * min(abs(self.lower), abs(self.upper)))
+        return 1 + excess[1:] / (half or 1.0)
 
     @property
     def worst(self) -> float:
         """The value that uses most."""
-        return float(self.values[self.shares.argmax()])
+        return float(self.values[1 + self.shares.argmax()])
 
 
 @dataclass(frozen=True)
@@ -95,16 +95,19 @@ class Response:
         ]
 
     def uses(self) -> list[Use]:
-        """Return each bound, limit and rate limit, from the first step on."""
+        """Return each bound, limit and rate limit."""
         plant, found = self.plant, dict[str, Use]()
-        values = plant.rows @ np.hstack([self.states, self.inputs])[1:].T
+        values = plant.rows @ np.hstack([self.states, self.inputs]).T
         for limit, row in zip(plant.limits, values, strict=True):
             blank = Use(limit.name, row if limit.side == "max" else -row, -math.inf, math.inf)
             use = found.get(limit.name, blank)
             bounds = (use.lower, limit.bound) if limit.side == "max" else (limit.bound, use.upper)
             found[limit.name] = Use(use.name, use.values, *bounds)
         changes = zip(
-            plant.names[len(plant.A) :], np.diff(self.inputs.T), plant.u_rate, strict=True
+            plant.names[len(plant.A) :],
+            np.diff(self.inputs.T, prepend=self.inputs[:1].T),
+            plant.u_rate,
+            strict=True,
         )
         rates = [Use(f"change of {name}", each, -r, r) for name, each, r in changes if r < math.inf]
         return [*found.values(), *rates]
@@ -127,12 +130,12 @@ def regulate(
         start: The first state.
         setpoints: One row, or one for each step, which the Regulator sees coming.
         steps: The length of the run.
-        u_previous: The input before the first step; zero by default.
+        u_previous: The input before the first step; `Plant.idle` by default.
         advance: The true plant, from a state and an input; the model by default.
         measure: What the sensors make of a state.
     """
     plant, unsolved = regulator.plant, 0
-    states, inputs = [start], [np.zeros(plant.sizes[1]) if u_previous is None else u_previous]
+    states, inputs = [start], [plant.idle if u_previous is None else u_previous]
     for step in range(steps):
         x, coming = states[-1], setpoints[min(step, len(setpoints) - 1) :][:1000]
         plan = regulator.step(measure(x) if measure else x, coming, u_previous=u_previous)

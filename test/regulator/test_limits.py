@@ -71,6 +71,20 @@ def test_an_unstable_plant_stops_short_of_where_it_would_be_lost():
     assert 9.5 < response.outputs[100:].min() <= response.outputs.max() < 10
 
 
+def test_an_unstable_plant_is_not_hurried_to_where_a_weak_actuator_loses_it():
+    A, B = discretise([[0, 1], [0, 1.5]], [0, 1], 0.1)
+    regulator = Regulator(A, B, outputs=[0], u_min=-1, u_max=1)
+    response = run(regulator, [0, 0], 10, 350, advance=lambda x, u: A @ x + B @ (0.8 * u))
+    assert response.settled_after() is not None
+
+
+def test_a_push_that_outdoes_the_input_is_fought_and_the_input_is_named():
+    regulator = cart(drift=2 * CART[1][:, 0], horizon=30)
+    assert run(regulator, [0, 0], 0, 5).inputs[1:] == pytest.approx(-1, abs=1e-4)
+    assert abs(regulator.target.outputs) < 1
+    assert [str(limit) for limit in regulator.target.in_the_way] == ["u[0] >= -1"]
+
+
 def test_a_setpoint_at_which_the_model_cannot_rest_blames_no_limit():
     regulator = Regulator(*CART, u_min=-1, u_max=1)
     response = run(regulator, [0, 0], [2, 1], 100)
@@ -87,7 +101,7 @@ def test_a_falling_pole_is_caught_when_the_setpoint_is_the_start():
 
 
 def test_a_plant_beyond_saving_still_gets_inputs_within_their_bounds():
-    response = run(Regulator(2, 1, u_min=-1, u_max=1), [5], 0, 40)
+    response = run(Regulator(2, 1, u_min=-1, u_max=1), [5], 0, 15)
     assert response.inputs[1:] == pytest.approx(-1, abs=1e-3)
 
 

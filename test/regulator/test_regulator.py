@@ -121,6 +121,15 @@ def test_noise_at_rest_makes_it_calmer():
     assert abs(response.outputs[200:]).max() < 0.02
 
 
+def test_noise_does_not_leave_it_waiting_for_a_quick_zero():
+    a, b = discretise([[-0.1, 0.22], [-0.22, 0]], [0.85, 0.46], 0.1)
+    regulator, chance = Regulator(a, b, outputs=[[0.64, -0.94]], **BOUNDS), np.random.default_rng(0)
+    response = regulate(
+        regulator, np.zeros(2), np.array([[1.6]]), 250, measure=lambda x: chance.normal(x, 0.003)
+    )
+    assert response.outputs[150:] == pytest.approx(1.6, abs=0.03)
+
+
 def test_of_several_inputs_that_would_do_it_takes_the_preferred():
     regulator = Regulator(0.5, [[1, 1]], u_min=0, u_max=4, u_ref=[3, 1])
     regulator.step([0], 4)
@@ -197,7 +206,7 @@ def test_a_system_that_does_not_fit_is_refused(system, period, key):
         ("outputs", [[1, 0, 0]]),
         ("output_names", ["a", "b"]),
         ("u_min", 2),
-        ("u_rate", -1),
+        ("u_rate", 0),
         ("x_max", [[1, 1]] * 3),
         ("drift", [1, np.nan]),
         ("u_ref", [1, 2]),

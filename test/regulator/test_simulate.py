@@ -47,6 +47,7 @@ def test_a_setpoint_out_of_reach_fails_and_names_the_limit(cf_mpc, root):
     assert code == 1
     assert out.startswith("not settled after 7200 s (120 steps)\nthe nearest to the set-point is")
     assert "in the way: supply (kW) <= 14" in out
+    assert "supply (kW)  -inf   14       14  100.0%" in out
 
 
 def test_without_a_period_the_model_is_discrete(cf_mpc, written):

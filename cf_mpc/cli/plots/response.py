@@ -32,7 +32,7 @@ def draw_response(figure: Figure, response: Response, period: float | None) -> N
         axes.stairs(response.inputs[1:, index], times, baseline=None, color=AMBER, lw=1.5)
         _frame(axes, name, uses.get(name))
     for axes, use in zip(panels[len(plant.C) + len(input_names) :], others, strict=False):
-        axes.plot(times[1:], use.values, color=TEAL)
+        axes.plot(times, use.values, color=TEAL)
         _frame(axes, use.name, use)
     panels[0].legend(fontsize="small")
     figure.supxlabel("step" if period is None else "time (s)")

@@ -90,8 +90,13 @@ class Design:
         self._later_changes, self._rates = law.changes[:, rated], plant.u_rate[rated]
         self._leeway = LEEWAY * abs(plant.rows) @ np.concatenate([law.peaks, u_scale])
 
-        rate = overrides.get("learning_rate", min(MOST_LEARNING, 2 / law.settling))
+        # Learn as fast as the loop settles, or faster if that adds little to the noise passed on.
         learned = rests.from_drift[n:] - law.feedback @ rests.from_drift[:n]
+        direct, indirect = (
+            (abs(each) @ law.peaks / u_scale).max() for each in (law.feedback, learned)
+        )
+        quiet_rate = direct / (2 * indirect) if indirect else math.inf
+        rate = overrides.get("learning_rate", min(max(2 / law.settling, quiet_rate), MOST_LEARNING))
         self.jitter = (law.feedback + rate * learned) / units.span[:, None]
 
         affordable = max(_MOST_WORK / (n + m) ** 3, 2 * responses.delays.max(), 2 * SHORTEST)

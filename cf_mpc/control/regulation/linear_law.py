@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from cf_mpc.checks import Array
@@ -13,6 +15,7 @@ from cf_mpc.control.regulation.zeros import QuietModes, quiet_modes
 
 LATENESS = 10.0  # how many times more an error weighs once the loop should have settled
 
+_QUICK = 0.7  # the radius of a zero whose mode is over before it matters
 _UNSEEN = 1e-2  # the weight on every state, which settles those that no output shows
 
 
@@ -47,15 +50,21 @@ class LinearLaw:
         A = moving @ (plant.A * x_unit.T / x_unit) @ moving
         B = moving @ (plant.B * u_scale / x_unit)
         C = plant.C * x_unit.T @ moving
-        quiet = quiet_modes(A, B, C / units.outputs[:, None], pace)
-        loud = np.eye(n) - quiet.states @ quiet.coordinates
-        A, B, C, error = loud @ A @ loud, loud @ B, C / y_scale[:, None], loud @ moving
-        shifts = rests.from_setpoint * y_scale
-        starts = np.hstack([error @ (shifts[:n] / x_unit), B])
-        Q = error.T @ (C.T @ C + _UNSEEN * np.eye(n)) @ error
-        even = Lqr(A, B, Q)
-        self.settling = max(even.settling(starts), 1)
-        lqr = Lqr(A, B, Q + min(LATENESS / self.settling, 1.0) * even.cost_to_go)
+        shifts, seen = rests.from_setpoint * y_scale, C / y_scale[:, None]
+        radius = _QUICK
+        while True:
+            quiet = quiet_modes(A, B, C / units.outputs[:, None], pace, radius)
+            loud = np.eye(n) - quiet.states @ quiet.coordinates
+            error, model = loud @ moving, (loud @ A @ loud, loud @ B)
+            starts = np.hstack([error @ (shifts[:n] / x_unit), model[1]])
+            Q = error.T @ (seen.T @ seen + _UNSEEN * np.eye(n)) @ error
+            even = Lqr(*model, Q)
+            self.settling = max(even.settling(starts), 1)
+            # A plan would rather wait for a mode that is quicker than the loop than follow it.
+            radius = max(radius, math.exp(-1 / self.settling))
+            if (abs(np.linalg.eigvals(quiet.dynamics)) > radius - 1e-6).all():
+                break
+        lqr = Lqr(*model, Q + min(LATENESS / self.settling, 1.0) * even.cost_to_go)
 
         error, u_unit = error / x_unit.T, u_scale[:, None]
         modes = quiet.coordinates @ moving / x_unit.T

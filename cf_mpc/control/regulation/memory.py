@@ -26,14 +26,14 @@ class Memory:
     """
 
     def __init__(self, plant: Plant) -> None:
-        n, m, p = self._sizes = plant.sizes
+        n, _, p = self._sizes = plant.sizes
         self.state, self.prediction, self.drift, self.disturbance = (
             slice(k * n, (k + 1) * n) for k in range(4)
         )
         self.setpoint = slice(4 * n, 4 * n + p)
         self.values = np.zeros(4 * n + p + 1)
         self.values[self.drift], self.values[-1] = plant.drift, 1.0
-        self.setpoints, self.input = np.zeros((1, p)), np.zeros(m)
+        self.setpoints, self.input = np.zeros((1, p)), plant.idle
         self._given: object = None
 
     def checked_state(self, x: Any) -> Array:

@@ -61,6 +61,11 @@ class Plant:
         """The numbers of states, inputs and outputs."""
         return len(self.A), len(self.span), len(self.C)
 
+    @property
+    def idle(self) -> Array:
+        """The input before the first step: zero, or the bound nearest to that."""
+        return np.clip(0.0, self.options["u_min"], self.options["u_max"])
+
 
 def checked_plant(A: object, B: object, given: Mapping[str, Any]) -> Plant:
     """Check a Regulator's options. None of them may differ from step to step."""
@@ -74,6 +79,8 @@ def checked_plant(A: object, B: object, given: Mapping[str, Any]) -> Plant:
         for side, none in (("min", -math.inf), ("max", math.inf)):
             options[f"{letter}_{side}"] = each_of(f"{letter}_{side}", given, size, none)
     u_rate = each_of("u_rate", given, m, math.inf)
+    if (u_rate <= 0).any():
+        raise InputError("u_rate", "must be above 0; equal bounds keep an input fixed")
     options["u_rate"] = u_rate if np.isfinite(u_rate).any() else None
     # The planner knows what else can be wrong with them.
     names = CounterfactualMPC(1, **options).plan(a, b, np.zeros(n)).problem.names[: n + m]

@@ -128,7 +128,7 @@ class Regulator:
             setpoint: One value for each output, or a row of them for each coming step, of which
                 the last goes on. It stands until the next is given, and is zero at first.
             u_previous: The input that was really applied, if not the last plan's first. Before
-                the first step that is taken to be zero.
+                the first step that is taken to be zero, or the bound nearest to zero.
             drift: A measured disturbance, which replaces that option from now on.
             target: A state and an input to aim at in this step, in place of the derived ones.
 

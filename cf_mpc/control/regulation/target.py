@@ -24,7 +24,7 @@ class Target:
 
     Attributes:
         outputs: The set-point, or the nearest that can be held.
-        reachable: Whether that is the set-point.
+        reachable: Whether that is the set-point, and within the limits.
         in_the_way: The limits that keep it from there. If it is out of reach and there are none,
             the model has no equilibrium at the set-point.
     """
@@ -75,10 +75,14 @@ class Equilibria:
         z = -solve @ drift
         # What neither inputs nor time can change stays as it is.
         z, free = _nearest(z, free, conserved.T @ states, conserved.T @ state)
-        ties = np.vstack([outputs, _TIES[0] * inputs, _TIES[1] * states]) @ free
-        self._moves = unit[:, None] * (
-            free @ np.linalg.inv(np.linalg.qr(ties)[1]) if free.size else free
-        )
+        # In these coordinates distance is length: of changes that spare the outputs, and of all.
+        ties = np.vstack([outputs, _TIES[0] * inputs, _TIES[1] * states])
+        spare = _nearest(z, free, outputs, outputs @ z)[1]
+        self._moves = [
+            unit[:, None] * basis @ np.linalg.inv(np.linalg.qr(ties @ basis)[1])
+            for basis in (spare, free)
+            if basis.size
+        ] or [np.zeros((n + m, 1))]
         for rows, wanted in (
             (outputs, setpoint / units.outputs[:, None]),
             (inputs, (plant.u_ref / units.span)[:, None] * one),
@@ -89,7 +93,9 @@ class Equilibria:
         self.from_drift, self.from_setpoint, self.from_state, self.offset = parts
         self.slack = _ROUNDING * (self._scale + abs(plant.bounds))
         self._short = np.where(plant.hard & unstable, SHORT_OF * self._scale, 0.0)
-        self._pushes = plant.rows @ self._moves / self._scale[:, None]
+        self._pushes = [plant.rows @ moves / self._scale[:, None] for moves in self._moves]
+        for pushes in self._pushes:
+            pushes[np.linalg.norm(pushes, axis=1) < _RANK] = 0.0
         self._tolerance = 1e-6 * units.sizes
 
     def ideal(self, drift: Array, setpoint: Array, state: Array) -> Array:
@@ -107,20 +113,23 @@ class Equilibria:
         if (room >= -self.slack).all():
             return ideal, room < -self.slack
         room = (room - self._short) / self._scale
-        found = _least_distance(self._pushes, room)
-        if found is None:
-            size = np.linalg.norm(self._pushes, axis=1).max() or 1.0
-            give = np.diag(np.where(self._plant.hard, 1e-3, 1.0))
-            found = _least_distance(np.hstack([1e3 * self._pushes / size, give]), room)
-            assert found is not None, "with every limit able to give, there is always a solution"
-            found = 1e3 * found[0][: self._moves.shape[1]] / size, found[1]
-        return ideal + self._moves @ found[0], found[1]
+        for moves, pushes in zip(self._moves, self._pushes, strict=True):
+            if found := _least_distance(pushes, room):
+                return ideal + moves @ found[0], found[1]
+        ease = 1e3 / (np.linalg.norm(pushes, axis=1).max() or 1.0)
+        give = np.diag(np.where(self._plant.hard, 1e-3, 1.0))
+        found = _least_distance(np.hstack([ease * pushes, give]), room)
+        assert found is not None, "with every limit able to give, there is always a solution"
+        return ideal + ease * moves @ found[0][: len(moves.T)], found[1]
 
     def described(self, target: Array, setpoint: Array, pressed: Any) -> Target:
         """Return a target as the user sees it."""
         state, inputs = np.split(target, [len(self.matters)])
         outputs = self._plant.C @ state
         reachable = bool((abs(outputs - setpoint) <= self._tolerance + 1e-12 * abs(setpoint)).all())
+        reachable &= bool(
+            (self._plant.rows @ target <= self._plant.bounds + 1e3 * self.slack).all()
+        )
         in_the_way = () if reachable else (self._plant.limits[i] for i in np.flatnonzero(pressed))
         return Target(state, inputs, outputs, reachable, tuple(in_the_way))
 
@@ -157,7 +166,7 @@ def _least_distance(rows: Array, room: Array) -> tuple[Array, Any] | None:
     from scipy.optimize import nnls
 
     lengths = np.linalg.norm(rows, axis=1)
-    movable = lengths > _RANK
+    movable = lengths > 0
     if (room[~movable] < -_ROUNDING).any():
         return None
     lengths[~movable] = np.inf

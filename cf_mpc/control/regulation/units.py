@@ -93,7 +93,7 @@ def units_for(plant: Plant, responses: Responses, moves: Array) -> Units:
     stated[stated == 0] = math.inf
     span, anchored = _spans(paced, stated, moves)
     inputs = np.where(np.isfinite(stated), span, span / OPEN_HASTE)
-    inputs = np.where(plant.u_rate > 0, np.minimum(inputs, RAMP * plant.u_rate), inputs)
+    inputs = np.minimum(inputs, RAMP * plant.u_rate)
 
     reach = responses.outputs @ span
     movable = reach[-1] > 0

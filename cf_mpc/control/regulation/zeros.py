@@ -14,7 +14,6 @@ import numpy as np
 
 from cf_mpc.checks import Array
 
-SLOWER_THAN = 0.7  # a zero's radius; quicker modes are over before they matter
 LEAST_DAMPING = 0.7  # a mode that rings is better damped than followed
 
 
@@ -27,8 +26,11 @@ class QuietModes(NamedTuple):
     dynamics: Array
 
 
-def quiet_modes(A: Array, B: Array, C: Array, steps: int) -> QuietModes:
-    """Find them for a well-scaled plant, made square along its strongest responses in `steps`."""
+def quiet_modes(A: Array, B: Array, C: Array, steps: int, radius: float) -> QuietModes:
+    """Find the zeros beyond `radius` of a well-scaled plant.
+
+    It is made square along its strongest responses within `steps`.
+    """
     from scipy.linalg import eig, orth
 
     (n, m), response = B.shape, np.zeros_like(B)
@@ -44,7 +46,7 @@ def quiet_modes(A: Array, B: Array, C: Array, steps: int) -> QuietModes:
     (above, below), left, right = eig(
         pencil, np.diag([1.0] * n + [0.0] * rank), left=True, homogeneous_eigvals=True
     )
-    slow = (abs(above) > SLOWER_THAN * abs(below)) & (abs(above) < (1 - 1e-7) * abs(below))
+    slow = (abs(above) > radius * abs(below)) & (abs(above) < (1 - 1e-7) * abs(below))
     rates = np.log(np.where(slow, above, 1) / np.where(slow, below, 1))
     chosen = slow & (-rates.real >= LEAST_DAMPING * abs(rates))
     chosen &= np.linalg.norm(C @ right[:n], axis=0) < 1e-7 * np.linalg.norm(right, axis=0)
