@@ -75,11 +75,12 @@ def test_a_narrow_door_shows_the_clearance_given_up_until_the_robot_stops(ros):
     picture = Picture(settings, door, start=(0, 0))
     picture.after(20, until=lambda course: course.simulator.body.position.real > 1.3)
     assert place(picture.shown["pinch", 0]) == pytest.approx(1.5, abs=0.2)
-    assert float(picture.shown["pinch_label", 0].text.split()[2]) == pytest.approx(3, abs=1.5)
+    centimetres = picture.shown["state", 0].text.split("gives up ")[1].removesuffix(" cm")
+    assert float(centimetres) == pytest.approx(3, abs=1.5)
     picture.course.supervisor.stop("asked in Español")
     picture.after(0)
     deleted = {marker.ns for marker in picture.all if marker.action == marker.DELETE}
-    assert {"pinch", "pinch_label", "goal", "plan", "specifications"} <= deleted
+    assert {"pinch", "goal", "plan", "specifications"} <= deleted
     assert "stopped: asked in Espa?ol" in picture.text
 
 

@@ -48,8 +48,9 @@ def obstacle_grid(frame: str, points: Any, robot: complex) -> OccupancyGrid:
     points = points[np.maximum(abs(offsets.real), abs(offsets.imag)) <= _OBSTACLES_WITHIN]
     places = np.append(points, robot) / _OBSTACLE_CELL
     columns, rows = np.floor(places.real).astype(np.int64), np.floor(places.imag).astype(np.int64)
-    left, bottom = int(columns.min()), int(rows.min())
-    values = np.zeros((rows.max() - bottom + 1, columns.max() - left + 1), np.int8)
+    # With an empty border, since RViz lets each edge of a map bleed into the opposite one.
+    left, bottom = int(columns.min()) - 1, int(rows.min()) - 1
+    values = np.zeros((rows.max() - bottom + 2, columns.max() - left + 2), np.int8)
     values[rows[:-1] - bottom, columns[:-1] - left] = _LETHAL
     message = _grid(frame, values, _OBSTACLE_CELL, Pose(complex(left, bottom) * _OBSTACLE_CELL))
     message.info.origin.position.z = 0.005

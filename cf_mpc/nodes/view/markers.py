@@ -27,7 +27,7 @@ from cf_mpc.robot.supervisor import Supervisor
 _ARROW = 140  # pixels for 1 m/s^2
 _LONGEST_ARROW = 200  # pixels
 _DOT = 11  # pixels, the radius of a robot whose size is not known
-_PLAN_DOTS = 15
+_DOT_SPACING = 14  # pixels
 _MOVING = 0.01  # m/s
 
 
@@ -36,7 +36,9 @@ def draw_stage(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion)
     _draw_robot(pen, camera, supervisor, motion)
     _draw_goal(pen, camera, supervisor, motion)
     _draw_plan(pen, supervisor, motion)
-    _draw_pinch(pen, camera, supervisor)
+    settings = supervisor.settings
+    if settings.robot_radius and (pinch := supervisor.pinch()):
+        pen.disc("pinch", pinch[0], settings.robot_radius + settings.clearance, faded(PURPLE, 0.4))
 
 
 def _draw_robot(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion) -> None:
@@ -50,22 +52,24 @@ def _draw_robot(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion
     speed = abs(motion.velocity)
     moving = motion.velocity / speed if speed > _MOVING else 0j
     facing = motion.heading if settings.takes_velocity else moving
-    pen.arrow("heading", here, max(radius, 22 * pen.pixel) * facing, INK, layer=4)
+    pen.arrow("heading", here, max(radius, 22 * pen.pixel) * facing, INK, layer=5)
     push = supervisor.drive.acceleration * pen.pixel
     push *= min(_ARROW, _LONGEST_ARROW / (abs(supervisor.drive.acceleration) or 1))
-    pen.arrow("input", here, push, RED, layer=3)
-    name, side = words.name_tag(supervisor), _free_side(supervisor, motion)
+    pen.arrow("input", here, push, RED, layer=4)
+    name, side = words.name_tag(supervisor), _free_side(supervisor, motion, pen.pixel)
     half = text_size(name) / 2 + (20 + 16j)
     away = radius + pen.pixel * (abs(side.real) * half.real + abs(side.imag) * half.imag)
     _tag(pen, camera, "state", here + away * side, name, dark)
 
 
-def _free_side(supervisor: Supervisor, motion: Motion) -> complex:
+def _free_side(supervisor: Supervisor, motion: Motion, pixel: float) -> complex:
     """Return where a name hides no plan. In a race, the two robots take opposite sides."""
-    trip, side = supervisor.trip, 1j
-    if trip and not trip.arrived and (way := trip.goal - motion.position):
-        side = 1j * way / abs(way) * (1 if way.real >= 0 else -1)
-    return side if supervisor.settings.adapts else -side
+    trip, way = supervisor.trip, 1 + 0j
+    if trip and not trip.arrived:
+        ends = (*supervisor.planned_path()[-1:], trip.goal)
+        ways = (end - motion.position for end in ends)
+        way = next((each for each in ways if abs(each) > _DOT * pixel), way)
+    return way / abs(way) * (1j if supervisor.settings.adapts else -1j)
 
 
 def _draw_goal(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion) -> None:
@@ -82,28 +86,20 @@ def _draw_goal(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion)
 
 
 def _draw_plan(pen: Pen, supervisor: Supervisor, motion: Motion) -> None:
-    ahead = supervisor.planned_path()[1:]
-    dots = ahead[:: -max(-(-len(ahead) // _PLAN_DOTS), 1)]
+    dots: list[complex] = []
+    for place in supervisor.planned_path()[:0:-1]:
+        if not dots or abs(place - dots[-1]) >= _DOT_SPACING * pen.pixel:
+            dots.append(place)
     pen.shape(
         "plan",
         Marker.SPHERE_LIST,
         motion.position if dots else None,
         GREEN,
         (9 + 9j) * pen.pixel,
-        layer=5,
+        layer=3,
         depth=9 * pen.pixel,
         points=[dot - motion.position for dot in dots],
     )
-
-
-def _draw_pinch(pen: Pen, camera: Camera, supervisor: Supervisor) -> None:
-    settings = supervisor.settings
-    if settings.robot_radius and (pinch := supervisor.pinch()):
-        place, amount = pinch
-        reach = settings.robot_radius + settings.clearance
-        pen.disc("pinch", place, reach, faded(PURPLE, 0.4))
-        below = place - 1j * (reach + (16 if settings.adapts else 60) * pen.pixel)
-        _tag(pen, camera, "pinch_label", below, f"gives up {100 * amount:.1f} cm", PURPLE)
 
 
 def _tag(pen: Pen, camera: Camera, name: str, at: complex, text: str, colour: Colour) -> None:

@@ -63,6 +63,8 @@ def name_tag(supervisor: Supervisor) -> str:
         state = _FIGURES["arrival_time"].format(step.figures()["arrival_time"])
     if trip and trip.steps and not supervisor.settings.takes_velocity:
         state += f", energy {trip.energy:.2f}"
+    if pinch := supervisor.pinch():
+        state = f"gives up {100 * pinch[1]:.1f} cm"
     return f"{title(supervisor.settings)}\n{state}"
 
 
