@@ -18,16 +18,14 @@ from cf_mpc.nodes.catalogue import SIMULATOR
 from cf_mpc.nodes.configured import ConfiguredNode
 from cf_mpc.nodes.messages import LATCHED, RELIABLE
 from cf_mpc.nodes.sim_messages import odometry_message, scan_message
-from cf_mpc.nodes.view.grids import terrain_grid, world_grid
+from cf_mpc.nodes.view.grids import world_grid
+from cf_mpc.nodes.view.terrain import TerrainMap
 from cf_mpc.robot.commands import Command
 from cf_mpc.robot.odometry import Reading, frame_name, heading_of, within
 from cf_mpc.robot.parameters import FARTHEST
 from cf_mpc.sim.bodies import Body
-from cf_mpc.sim.ground.terrains import square_around
 from cf_mpc.sim.settings import SimulatorSettings
 from cf_mpc.sim.simulator import FRAME, ODOMETRY_PERIOD, Simulator, is_usable
-
-_MAP_CELLS = 256
 
 
 class TerrainSimNode(ConfiguredNode[SimulatorSettings]):
@@ -52,7 +50,7 @@ class TerrainSimNode(ConfiguredNode[SimulatorSettings]):
             self._scans = self.create_publisher(LaserScan, "scan", RELIABLE)
             self._collisions, self._reported = self._latch("collisions", UInt32()), 0
         if not (settings.world and settings.takes_velocity):  # a base does not feel the terrain
-            self._publish_terrain()
+            self._terrain = TerrainMap(self, self.simulator)
         self._placed: Body | None = None
         self.create_subscription(PoseWithCovarianceStamped, "initialpose", self._on_pose, RELIABLE)
         kind, topic, qos = messages.command_topic(settings)
@@ -66,13 +64,6 @@ class TerrainSimNode(ConfiguredNode[SimulatorSettings]):
             self._epoch = self.get_clock().now().nanoseconds / 1e9 - self.now()
             self.create_subscription(kind, topic, self._on_command, qos)
             self.every(ODOMETRY_PERIOD, self._advance)
-
-    def _publish_terrain(self) -> None:
-        terrain = self.simulator.scenario.terrain
-        extent = terrain.extent or square_around([0j, complex(*self.settings.start)], margin=1.5)
-        samples = terrain.sample(extent, _MAP_CELLS, _MAP_CELLS)
-        self._latch("terrain", terrain_grid(FRAME, extent, samples))
-        self._latch("terrain_scale", Float64(data=float(samples.max())))
 
     def _latch(self, topic: str, message: Any) -> Any:
         publisher = self.create_publisher(type(message), topic, LATCHED)

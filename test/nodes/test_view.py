@@ -83,6 +83,22 @@ def test_the_map_shows_the_terrain_in_use(probe, msg, tmp_path):
     assert (cells[0, 0], cells[0, -1], cells[-1, -1]) == (0, 50, 100)
 
 
+def test_the_map_of_a_formula_grows_with_the_robot_and_gives_its_scale(probe, msg):
+    from std_msgs.msg import Float64
+
+    from cf_mpc.nodes.messages import LATCHED
+
+    maps = probe.listen(msg.OccupancyGrid, "terrain", LATCHED)
+    scales = probe.listen(Float64, "terrain_scale", LATCHED)
+    probe.start("terrain_sim", terrain="uniform_5")
+    assert probe.until(lambda: maps and scales)[0].data == 5
+    pose = msg.PoseWithCovarianceStamped()
+    pose.pose.pose.position.x = 20.0
+    probe.send("initialpose", pose)
+    info = probe.until(lambda: maps[1:])[0].info
+    assert info.origin.position.x < 0 < 20 < info.origin.position.x + info.width * info.resolution
+
+
 def test_the_camera_frame_moves_to_a_robot_that_is_far_away(probe, msg):
     from cf_mpc.nodes.messages import LATCHED
 

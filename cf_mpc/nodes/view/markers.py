@@ -79,10 +79,10 @@ def _draw_goal(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion)
     if trip and trip.heading and settings.heading_tolerance:
         pen.arrow("goal_heading", trip.goal, 40 * pen.pixel * trip.heading, GREEN, layer=3)
     if trip and not camera.shows(trip.goal) and trip.goal != motion.position:
-        edge, way = camera.kept_on_stage(trip.goal, 70 + 70j), trip.goal - motion.position
-        pen.arrow("far_goal", edge, 50 * pen.pixel * way / abs(way), GREEN, layer=3)
-        label = f"goal, {abs(way):.1f} m"
-        _tag(pen, camera, "far_goal_label", edge - 24j * pen.pixel, label, GREEN)
+        edge, way = camera.edge_towards(trip.goal), trip.goal - motion.position
+        step = pen.pixel * way / abs(way)
+        pen.arrow("far_goal", edge, 40 * step, GREEN, layer=3)
+        _tag(pen, camera, "far_goal_label", edge - 50 * step, f"goal, {abs(way):.1f} m", GREEN)
 
 
 def _draw_plan(pen: Pen, supervisor: Supervisor, motion: Motion) -> None:

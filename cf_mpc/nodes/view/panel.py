@@ -56,7 +56,8 @@ class Panel:
             self._specifications(supervisor)
         self._legend(supervisor)
         if most_friction is not None:
-            self._friction(most_friction, supervisor.friction.value)
+            here = "" if settings.takes_velocity else f": {supervisor.friction.value:.2f} /s here"
+            self._friction(most_friction, here)
         lines = [
             part for line in words.status(supervisor) for part in textwrap.wrap(line, _COLUMNS)
         ]
@@ -68,7 +69,7 @@ class Panel:
 
     def _specifications(self, supervisor: Supervisor) -> None:
         settings, step = supervisor.settings, supervisor.step
-        scale = "in units set by the limits" if settings.limited else "for the next step"
+        scale = "in units set by the limits" if settings.limited else "as chosen now"
         heading = f"Specifications: how far each is relaxed\n({scale}, log scale)"
         self._paragraph("specifications_title", heading, DARK_AMBER, gap=4)
         chosen = step.specifications() if step and supervisor.trip else {}
@@ -87,8 +88,9 @@ class Panel:
     def _legend(self, supervisor: Supervisor) -> None:
         settings = supervisor.settings
         own = AMBER if settings.adapts else BLUE
-        entries = {
-            "the robot, and its trail": own,
+        # The RViz file for one robot has one colour for the trail, whichever the controller.
+        lone_lqr = {"the robot": own, "its trail": AMBER}
+        entries = ({"the robot, and its trail": own} if settings.adapts else lone_lqr) | {
             "its plan, and the goal": GREEN,
             "its push: the acceleration asked": RED,
             "its heading" if settings.takes_velocity else "the way that it moves": INK,
@@ -105,8 +107,8 @@ class Panel:
             self._top += _ROW
         self._top += _GAP
 
-    def _friction(self, most: float, here: float) -> None:
-        self._paragraph("friction_title", f"Friction of the ground: {here:.2f} /s here", gap=4)
+    def _friction(self, most: float, here: str) -> None:
+        self._paragraph("friction_title", f"Friction of the ground{here}", gap=4)
         side = 18
         greys = [1 - _DARKEST * shade / (_SHADES - 1) for shade in range(_SHADES)]
         self._pen.shape(

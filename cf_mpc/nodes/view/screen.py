@@ -59,7 +59,11 @@ class Camera:
         """Whether a point is on the stage."""
         return self._share(point - self.focus) <= 1
 
-    def kept_on_stage(self, point: complex, margin: complex = 0j) -> complex:
+    def edge_towards(self, point: complex) -> complex:
+        """Return where the way to a point that is not shown leaves the stage."""
+        return self.focus + (point - self.focus) / self._share(point - self.focus)
+
+    def kept_on_stage(self, point: complex, margin: complex) -> complex:
         """Return the nearest point that is `margin` pixels inside the stage."""
         half, offset = (STAGE / 2 - margin) * self.pixel, point - self.focus
         x = min(max(offset.real, -half.real), half.real)

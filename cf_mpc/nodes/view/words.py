@@ -19,6 +19,10 @@ _ROUTE = (
     "It is asked to keep up with its route and to keep its clearance. Where they conflict, it "
     "relaxes each only as far as that is worth. Nobody tuned a weight."
 )
+_OPEN_ROUTE = (
+    "It is asked to keep up with its route exactly. Where its limits forbid that, it relaxes each "
+    "requirement only as far as that is worth. Nobody tuned a weight."
+)
 _LQR = "It weighs errors against inputs by one fixed weight, q, which somebody has to tune."
 
 _SPECIFICATIONS = {
@@ -50,7 +54,7 @@ def method(settings: ControllerSettings) -> str:
     if not settings.adapts:
         return _LQR
     if settings.limited:
-        return _ROUTE
+        return _ROUTE if settings.robot_radius else _OPEN_ROUTE
     return _CART if getattr(settings, "effort", None) is None else _ARRIVAL
 
 
