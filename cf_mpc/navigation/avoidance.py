@@ -11,6 +11,7 @@ from cf_mpc.navigation.bodies import BodyState
 from cf_mpc.navigation.course import Course
 from cf_mpc.navigation.geometry import NO_POINTS, Points, direction
 from cf_mpc.navigation.limits import Limits
+from cf_mpc.navigation.movers import giving_way
 from cf_mpc.navigation.route import Route, along
 from cf_mpc.navigation.surroundings import MEMORY, Surroundings
 from cf_mpc.navigation.way import Survey, Way, spacing
@@ -25,6 +26,7 @@ class AmongObstacles:
 
     def __init__(self, around: Surroundings) -> None:
         self._around, self._way = around, Way(around)
+        self._named = complex(math.nan)
 
     def obstacles(self) -> Points:
         """Return what is to be avoided."""
@@ -32,6 +34,14 @@ class AmongObstacles:
 
     def route(self, now: float, course: Course, state: BodyState, limits: Limits) -> Route:
         """Return the route from the robot's state."""
+        route = self._round_what_stands(now, course, state, limits)
+        for mover in [] if route.blockage else self._around.movers:
+            route = giving_way(route, mover, limits)
+        return route
+
+    def _round_what_stands(
+        self, now: float, course: Course, state: BodyState, limits: Limits
+    ) -> Route:
         course.follow(state.position)
         self._skip_what_is_blocked(course, state, limits)
         if course.is_under(state.position):
@@ -100,7 +110,12 @@ class AmongObstacles:
             line = points[: count + 1]
             for _ in range(3):
                 line = relaxed(line, 0j, self._around, limits)
-        x, y = round(place.real), round(place.imag)
-        blockage = f"no way to the goal: it is blocked near ({x}, {y})"
+        if not abs(place - self._named) <= limits.radius:  # or the reason would flicker
+            self._named = place
+        blockage = (
+            f"no way to the goal: it is blocked at ({self._named.real:.1f}, {self._named.imag:.1f})"
+        )
+        if abs(points[-1] - place) < 4 * limits.radius:
+            blockage += ", or the goal is inside an obstacle"
         route = Route(line, np.full(len(line), math.inf), abs(points[-1] - line[-1]), blockage)
         return self._measured(route, limits)

@@ -17,7 +17,8 @@ from cf_mpc.navigation.geometry import Points
 from cf_mpc.navigation.limits import Limits
 from cf_mpc.navigation.surroundings import Surroundings
 
-_STIFFNESS = 8.0  # over the margin squared: a turn of a radian then takes about a fifth of it
+_STIFFNESS = 8.0  # a turn of a radian then intrudes by about a fifth of the margin
+_SPARE = 1.3  # margins that are aimed for, so that a whole one is left where there is room
 
 
 def relaxed(band: Points, velocity: complex, around: Surroundings, limits: Limits) -> Points:
@@ -43,13 +44,14 @@ def relaxed(band: Points, velocity: complex, around: Surroundings, limits: Limit
     diagonals[2] = weights[2:]
 
     # The nearest obstacle on either side.
-    inner, wished = band[1:-1], limits.radius + limits.margin
-    probes = (inner + limits.margin * np.array([[1], [-1]]) * normals).ravel()
-    offsets = inner - around.nearest(probes, wished + 2 * limits.margin)[1].reshape(2, -1)
+    inner, wished = band[1:-1], limits.radius + _SPARE * limits.margin
+    nearby = min(limits.margin, limits.radius / 2)
+    probes = (inner + nearby * np.array([[1], [-1]]) * normals).ravel()
+    offsets = inner - around.nearest(probes, wished + 2 * nearby)[1].reshape(2, -1)
     distances = np.abs(offsets) + 1e-12
     pushes = np.nan_to_num((offsets * normals.conjugate()).real / distances)
     intrusions = np.nan_to_num(wished - distances, nan=-1.0)
-    stiffness = _STIFFNESS * max(_turning_radius(limits), limits.radius) / limits.margin**2
+    stiffness = _STIFFNESS * max(_turning_radius(limits), limits.radius) / nearby**2
     moves = np.zeros(count - 2)
     for _ in range(3):  # which obstacles are touched depends on the move
         touched = stiffness * (intrusions > pushes * moves)
@@ -58,7 +60,7 @@ def relaxed(band: Points, velocity: complex, around: Surroundings, limits: Limit
         force = (touched * pushes * intrusions).sum(0) - slope
         moves = solveh_banded(system[: count - 2], force, lower=True, check_finite=False)
     # Obstacles further off were not asked for, so no point may move as far as them.
-    moves *= min(limits.margin / (np.abs(moves).max() + 1e-12), 1.0)
+    moves *= min(nearby / (np.abs(moves).max() + 1e-12), 1.0)
     return np.concatenate([band[:1], inner + moves * normals, band[-1:]])
 
 

@@ -10,13 +10,15 @@ from scipy.spatial import KDTree
 
 from cf_mpc.checks import Array
 from cf_mpc.navigation.geometry import NO_POINTS, Points
+from cf_mpc.navigation.limits import Limits
+from cf_mpc.navigation.movers import LOOK_BACK, Mover, movers
 from cf_mpc.navigation.scan import Sweep
 
 MEMORY = 25.0  # m from the robot
 MOST_POINTS = 8000
 
 _MISSES = 3  # scans that must see through a point, since a dark surface returns only some beams
-_RECALLED = 20  # scans
+_RECALLED = 25  # scans
 _CLEARLY = 0.3  # m by which beams must have passed a place, for it to have been empty
 
 
@@ -25,6 +27,11 @@ class Surroundings:
 
     A new view of a surface replaces the old one. Adding them up would thicken every wall by the
     noise and the odometry's drift, and close the narrow gaps.
+
+    Attributes:
+        seen: Where surfaces were last seen.
+        points: What a route must keep clear of.
+        movers: What moves.
     """
 
     def __init__(self, radius: float) -> None:
@@ -34,33 +41,39 @@ class Surroundings:
 
     def forget(self) -> None:
         """Drop everything, as when the odometry frame has jumped."""
-        self._keep(NO_POINTS, np.zeros(0, int))
-        self._sweeps: deque[Sweep] = deque(maxlen=_RECALLED)
+        self._keep(NO_POINTS, np.zeros(0, int), NO_POINTS)
+        self._sweeps: deque[tuple[float, Sweep]] = deque(maxlen=_RECALLED)
+        self.movers: list[Mover] = []
 
-    def take(self, sweep: Sweep, position: complex) -> None:
+    def take(self, time: float, sweep: Sweep, position: complex, limits: Limits) -> None:
         """Add a scan, and drop what it sees anew, sees through, or has left far behind."""
-        self._sweeps.append(sweep)
-        beyond = sweep.beyond(self.points)
+        beyond = sweep.beyond(self.seen)
         blur = self._cell + 2 * sweep.noise
         misses = self._misses + (beyond > blur)
         keep = ~(np.abs(beyond) <= blur) & (misses < _MISSES)
+        self.movers = self._what_moves(time, sweep, position)
+        for mover in self.movers:  # one that comes nearer hides its own trail
+            keep &= ~mover.has_covered(self.seen)
         keys, members, counts = np.unique(
             self._keys(sweep.returns, position), return_inverse=True, return_counts=True
         )
         offsets = sweep.returns - position
         sums = np.bincount(members, offsets.real) + 1j * np.bincount(members, offsets.imag)
-        keep &= ~np.isin(self._keys(self.points, position), keys)
-        points: Any = np.concatenate([position + sums / counts, self.points[keep]])
+        keep &= ~np.isin(self._keys(self.seen, position), keys)
+        points: Any = np.concatenate([position + sums / counts, self.seen[keep]])
         misses = np.concatenate([np.zeros(len(keys), int), misses[keep]])
         distances, reach = np.abs(points - position), MEMORY
         if len(points) > MOST_POINTS:
             reach = min(reach, np.partition(distances, MOST_POINTS)[MOST_POINTS])
-        self._keep(points[distances < reach], misses[distances < reach])
+        seen = foreseen = points[distances < reach]
+        for mover in self.movers:
+            foreseen = mover.foreseen(foreseen, position, limits)
+        self._keep(seen, misses[distances < reach], foreseen)
 
     def has_just_come(self, point: complex) -> bool:
         """Whether a recent scan saw right through the place of an obstacle, and so it moves."""
         places = point + self._cell * np.array([0, 1, 1j, -1, -1j])
-        return any((sweep.beyond(places) > _CLEARLY).all() for sweep in list(self._sweeps)[::4])
+        return any((sweep.beyond(places) > _CLEARLY).all() for _, sweep in list(self._sweeps)[::4])
 
     def nearest(self, places: Points, reach: float) -> tuple[Array, Points]:
         """Return each place's distance from the nearest point, at most `reach`, and that point.
@@ -74,9 +87,16 @@ class Surroundings:
         distances, indices = self._tree.query(pairs, distance_upper_bound=reach)
         return np.minimum(distances, reach), self._with_none[indices]
 
-    def _keep(self, points: Points, misses: Any) -> None:
-        self.points, self._misses = points, misses
-        self._with_none = np.append(points, complex(np.nan, np.nan))
+    def _what_moves(self, time: float, sweep: Sweep, position: complex) -> list[Mover]:
+        self._sweeps.append((time, sweep))
+        for then, earlier in reversed(self._sweeps):
+            if 0.9 * LOOK_BACK <= time - then <= 2 * LOOK_BACK:
+                return movers(sweep, earlier, time - then, position)
+        return []
+
+    def _keep(self, seen: Points, misses: Any, foreseen: Points) -> None:
+        self.seen, self._misses, self.points = seen, misses, foreseen
+        self._with_none = np.append(self.points, complex(np.nan, np.nan))
         self._tree = None
 
     def _keys(self, points: Points, position: complex) -> Any:

@@ -34,11 +34,11 @@ class Rig:
             else CartDrive(settings, self.friction)
         )
         self.scanner: ScanMonitor | None = None
-        self.router: Router = OpenGround()
+        self._router: Router = OpenGround()
         inputs = [self.odometry.trouble, self.friction.trouble]
         if settings.robot_radius:
             self.scanner = ScanMonitor(settings, self.odometry, self.frames, self.drive.pose_at)
-            self.router = AmongObstacles(self.scanner.surroundings)
+            self._router = AmongObstacles(self.scanner.surroundings)
             self.drive.guard = Guard(self.scanner)
             inputs.append(self.scanner.trouble)
         self.steering = Steering(settings, self._pilot(settings), self.drive, self.odometry)
@@ -99,4 +99,4 @@ class Rig:
         if not settings.limited:
             return FreeCart(settings, self.friction)
         body = Unicycle() if settings.drive == "differential" else Omnidirectional()
-        return Guided(settings, self.drive, body, self.router)
+        return Guided(settings, self.drive, body, self._router)

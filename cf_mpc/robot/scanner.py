@@ -90,5 +90,5 @@ class ScanMonitor:
         if not sweep.usable:
             return "useless scan: nearly all of its ranges are NaN, zero, or within the robot"
         self.sweep, self._arrival = sweep, now
-        self.surroundings.take(sweep, pose.position)
+        self.surroundings.take(time, sweep, pose.position, self.settings.limits)
         return None

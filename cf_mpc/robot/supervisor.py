@@ -168,7 +168,8 @@ class Supervisor:
 
     def obstacles(self) -> Points:
         """Return the obstacles that it believes in."""
-        return self._rig.router.obstacles()
+        scanner = self._rig.scanner
+        return scanner.surroundings.seen if scanner else NO_POINTS
 
     def pinch(self) -> tuple[complex, float] | None:
         """Return where the plan in force gives up most clearance, and how many metres."""

@@ -78,10 +78,12 @@ def test_a_small_robot_finds_a_door_that_is_far_from_the_straight_line():
     assert_arrives(among(shapes, (2, 0), scene, robot_radius=0.1, **FAST))
 
 
-def test_with_room_to_spare_the_clearance_is_kept():
-    trip = among([Disc(2.5, 0.4)], clearance=0.3)
+@pytest.mark.parametrize("clearance", [0.1, 0.3])
+@pytest.mark.parametrize("thing", [Disc(2.5, 0.4), Box(2.5 + 1j, 0.1 + 4j)])
+def test_with_room_to_spare_the_clearance_is_kept(thing, clearance):
+    trip = among([thing], clearance=clearance)
     assert_within_limits(assert_arrives(trip), trip.supervisor.settings)
-    assert trip.contacts.least_gap > 0.24
+    assert trip.contacts.least_gap > 0.95 * clearance
 
 
 @each_robot
@@ -116,6 +118,20 @@ def test_it_gives_a_person_a_moment_before_it_takes_a_long_way_round(stays, wait
     trip.each_tick = lambda: trip.now < 1 + stays or trip.world.visitors.clear()
     assert_arrives(trip)
     assert (np.real(trip.path).min() > -0.01) == waits
+
+
+@pytest.mark.parametrize("robot", [{}, {"drive": "holonomic"}], ids=["differential", "holonomic"])
+@pytest.mark.parametrize("meeting", [6, 7])
+@pytest.mark.parametrize("velocity", [-0.5j, 1j, -0.6 - 0.6j, -0.5])
+def test_it_gives_way_to_a_person_who_crosses_and_steps_aside_for_one_who_comes(
+    robot, meeting, velocity
+):
+    trip = among([], (6, 0), {"scan_beams": 360}, **robot)
+    trip.each_tick = lambda: trip.world.visitors.update(
+        person=Disc(3 + velocity * (trip.now - meeting), 0.25)
+    )
+    assert_arrives(trip, seconds=25)
+    assert trip.travelled < 7.5
 
 
 def test_it_forgets_a_person_who_has_walked_past():
