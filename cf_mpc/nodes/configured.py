@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import time
+from array import array
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
@@ -107,7 +108,8 @@ class ConfiguredNode(Node, Generic[_Settings]):  # type: ignore[misc]
     def _changes(self, wanted: Mapping[str, Any]) -> dict[str, Any]:
         """Return the checked values that differ from the present ones."""
         changes = {}
-        for key, value in wanted.items():
+        for key, given in wanted.items():
+            value: Any = given.tolist() if isinstance(given, array) else given
             definition = self._definitions.get(key)
             if definition:
                 present = getattr(self.settings, key)

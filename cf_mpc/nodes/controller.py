@@ -17,7 +17,7 @@ from cf_mpc.nodes.catalogue import CONTROLLERS, ROLE
 from cf_mpc.nodes.commander import FINAL_ZEROS, Commander
 from cf_mpc.nodes.configured import ConfiguredNode
 from cf_mpc.nodes.lockstep import Lockstep
-from cf_mpc.nodes.messages import LATEST, NANOSECONDS, RELIABLE, SENSOR
+from cf_mpc.nodes.messages import FRESHEST, LATEST, NANOSECONDS, RELIABLE, SENSOR
 from cf_mpc.nodes.paths import read_path
 from cf_mpc.nodes.reporter import Reporter
 from cf_mpc.nodes.stopping import StopService
@@ -55,7 +55,7 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
             self.create_subscription(Float64, "friction", self._on_friction, SENSOR)
             self.every(tick_period(self.settings), self._tick_and_draw)
         if self.settings.robot_radius:
-            self.create_subscription(LaserScan, "scan", self._on_scan, SENSOR)
+            self.create_subscription(LaserScan, "scan", self._on_scan, FRESHEST)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal, RELIABLE)
         self.create_subscription(Path, "path", self._on_path, LATEST, raw=True)
         StopService(self, self._stop, role["rival"])

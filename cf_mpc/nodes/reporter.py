@@ -17,7 +17,8 @@ from cf_mpc.robot.supervisor import State, Supervisor
 _PERIOD = 0.5  # s between diagnostics, besides those on a change
 _STATE_THROTTLE = 2.0  # s between two log lines about one state
 _WARNING_THROTTLE = 10.0
-_DISCOVERY = 1.0  # s for which a rehearsal holds back in silence, while a listener gets its name
+_NAMING = 0.3  # s for which a rehearsal holds back in silence, while a listener gets its name
+_DISCOVERY = 3.0  # s after the start in which the scanner's transform may still be on its way
 
 
 class Reporter:
@@ -31,7 +32,7 @@ class Reporter:
         self._wiring = Wiring(node, commander)
         self._wiring_warnings: dict[str, str] = {}
         self._published: object = None
-        self._last_free = time.monotonic()
+        self._started = self._last_free = time.monotonic()
         self._logged_state = ""
         self._logged_at: dict[str, float] = {}
         node.every(_PERIOD, self._check_and_publish, wall=True)
@@ -49,7 +50,7 @@ class Reporter:
         held_back, now = self._commander.held_back, time.monotonic()
         if not held_back:
             self._last_free = now
-        elif now - self._last_free > _DISCOVERY:
+        elif now - self._last_free > _NAMING:
             return State.STOPPED, held_back
         return self._supervisor.state, self._supervisor.reason
 
@@ -97,8 +98,9 @@ class Reporter:
                 logger.info(summary)
         if fault := self._supervisor.odometry.fault:
             warnings = {**warnings, "dropped": f"dropping odometry: {fault}"}
+        early = time.monotonic() - self._started < _DISCOVERY
         for key, text in warnings.items():
-            if self._due(key, _WARNING_THROTTLE):
+            if not (early and key == "scan") and self._due(key, _WARNING_THROTTLE):
                 logger.warning(text)
 
     def _due(self, key: str, throttle: float) -> bool:

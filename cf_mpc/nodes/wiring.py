@@ -32,8 +32,8 @@ class Wiring:
             "stamps": self._commander.clock.doubt(settings.cmd_vel_clock) if stamped else None,
             "commands": self._rival(self._commander.publisher.topic_name),
             "action": self._rival("navigate_to_pose/_action/status"),
-            **{topic: self._mixed(topic) for topic in sensors},
-            **{topic: self._mixed(topic, orders=True) for topic in ("goal_pose", "path")},
+            **{f"{topic} sources": self._mixed(topic) for topic in sensors},
+            **{f"{name} sources": self._mixed(name, orders=True) for name in ("goal_pose", "path")},
         }
         return {key: text for key, text in found.items() if text}
 

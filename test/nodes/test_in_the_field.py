@@ -50,28 +50,18 @@ def test_with_min_speed_a_base_with_a_dead_band_arrives(probe, make_robot, drive
     assert robot.distance_to(1, 0) <= 0.1
 
 
-def test_it_ends_facing_the_goals_way(probe, make_robot, drive):
+def test_a_goal_in_the_robots_frame_stays_put_and_is_faced_its_way(probe, make_robot, drive):
     from ros_probe import pose_at
 
     robot = make_robot()
+    robot.x, robot.yaw = 3.0, math.pi / 2
     drive(heading_tolerance=0.1)
     probe.until_said("no goal yet")
-    probe.send("goal_pose", pose_at(0.4, 0, yaw=2.0))
+    probe.send("goal_pose", pose_at(0.5, 0, "base_link", yaw=-1.0))
     probe.until_said("arrived")
     probe.until(lambda: robot.at_rest)
-    assert robot.distance_to(0.4, 0) <= 0.1
-    assert robot.yaw == pytest.approx(2.0, abs=0.1)
-
-
-def test_a_goal_in_the_robots_frame_stays_where_it_was_sent(probe, make_robot, drive):
-    robot = make_robot()
-    robot.x, robot.yaw = 3.0, math.pi / 2
-    drive()
-    probe.until_said("no goal yet")
-    probe.send_goal(0.6, 0, "base_link")
-    probe.until_said("arrived")
-    probe.until(lambda: robot.at_rest)
-    assert robot.distance_to(3, 0.6) <= 0.1
+    assert robot.distance_to(3, 0.5) <= 0.1
+    assert robot.yaw == pytest.approx(math.pi / 2 - 1, abs=0.1)
 
 
 def test_other_publishers_are_named(probe, make_robot, drive, msg):

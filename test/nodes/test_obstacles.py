@@ -1,6 +1,7 @@
 """Among obstacles, over real topics, on a base and a scanner that are not the simulator's."""
 
 import math
+from importlib.util import find_spec
 
 from cf_mpc.nodes.launch_plan import nodes_to_start
 
@@ -44,10 +45,12 @@ def test_a_scanner_in_an_unknown_place_is_refused_with_the_remedy(probe, make_ro
     assert robot.x == 0
 
 
-def test_it_says_once_that_a_scan_goes_unread(probe, make_robot, drive):
+def test_it_says_once_that_a_scan_goes_unread_and_what_is_not_installed(probe, make_robot, drive):
     make_robot().add_scanner([])
     process = drive()
     probe.until(lambda: "nothing is avoided" in process.log)
     probe.reports(3)
     assert process.log.count("/scan is published but robot_radius is unset") == 1
     assert probe.node.count_subscribers("scan") == 0
+    for package, words in (("tf2_ros", "tf2 is missing"), ("nav2_msgs", "is not served")):
+        assert process.log.count(words) == (find_spec(package) is None)

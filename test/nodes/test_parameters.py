@@ -25,8 +25,9 @@ def test_a_lower_speed_is_applied_within_the_acceleration_limit(probe, make_robo
 
 
 def test_a_change_is_taken_whole_or_refused_with_the_reason(probe, drive):
-    drive()
-    assert probe.set(max_speed=1, heading_tolerance=1, drive="differential").successful
+    drive(goal=[1.0, 2.0])
+    unchanged = {"drive": "differential", "goal": [1.0, 2.0]}
+    assert probe.set(max_speed=1, heading_tolerance=1, **unchanged).successful
     before = probe.parameters()
     assert [repr(before[key]) for key in ("max_speed", "heading_tolerance")] == ["1.0", "1.0"]
     for wanted, words in [

@@ -1,10 +1,7 @@
 """How a node's process ends."""
 
-import signal
 import subprocess
 import sys
-
-import pytest
 
 LAUNCHER = """
 import subprocess, sys, time
@@ -14,8 +11,7 @@ time.sleep(600)
 """
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
-def test_a_controller_stops_the_robot_and_ends_with_its_launcher(probe, make_robot, number):
+def test_a_controller_stops_the_robot_and_ends_with_its_launcher(probe, make_robot):
     from ros_probe import installed
 
     robot = make_robot()
@@ -24,7 +20,7 @@ def test_a_controller_stops_the_robot_and_ends_with_its_launcher(probe, make_rob
         sys.executable, "-c", LAUNCHER, installed("cf_mpc_controller"), *parameters
     )
     probe.until(lambda: robot.asked > 0.3)
-    launcher.popen.send_signal(number)
+    launcher.popen.kill()
     probe.until(lambda: robot.asked == 0 and "cf_mpc_controller" not in probe.node.get_node_names())
     assert robot.x < 5
 

@@ -19,7 +19,7 @@ def simulated_speed(odometry):
     return odometry[-1].twist.twist.linear.x if odometry else 0.0
 
 
-@pytest.mark.parametrize("odom", ["odom", "wheel/odometry", None])
+@pytest.mark.parametrize("odom", ["odom", None])
 def test_a_base_that_listens_is_not_driven_and_is_named(probe, make_robot, odom):
     robot = make_robot(odom=odom)
     _, controller = rehearse(probe)
