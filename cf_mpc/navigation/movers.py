@@ -19,6 +19,7 @@ LOOK_BACK = 0.5  # s to the scan that is compared with the latest
 FORESIGHT = 8.0  # s for which a thing is taken to go on as it does
 
 _APART = 0.25  # m between returns from different things
+_EDGE = 0.02  # m
 _LARGEST = 0.6  # m of radius; anything larger is taken for a wall
 _SLOWEST, _FASTEST = 0.2, 3.0  # m/s
 _POSE_ERROR = 0.02  # rad by which two scans may be misaligned
@@ -35,6 +36,11 @@ class Mover(NamedTuple):
     def ahead(self, points: Any) -> Any:
         """Return points from its centre, with the real axis the way that it goes."""
         return (points - self.centre) * (abs(self.velocity) / self.velocity)
+
+    def continues(self, earlier: Mover) -> bool:
+        """Whether this is the same thing a scan later, and moves about as it did."""
+        steady = abs(self.velocity - earlier.velocity) < abs(self.velocity) / 2
+        return steady and abs(self.centre - earlier.centre) < _LARGEST
 
     def has_covered(self, points: Points) -> Any:
         """Mark the points that lie where it is, or has just been."""
@@ -62,7 +68,11 @@ class Mover(NamedTuple):
 def movers(latest: Sweep, earlier: Sweep, elapsed: float, position: complex) -> list[Mover]:
     """Return what has moved between two scans."""
     returns = latest.returns
-    arrived = earlier.beyond(returns) > _APART / 4 + 3 * latest.noise
+    # The beams must have passed on both sides too, or every edge of a thing would seem new.
+    sights = returns - position
+    sides = 1j * sights * (_EDGE / np.abs(sights) + _POSE_ERROR / 2) * np.array([[-1], [0], [1]])
+    passed = earlier.beyond((returns + sides).ravel()).reshape(3, -1)
+    arrived = (passed > _APART / 4 + 3 * latest.noise).all(axis=0)
     if arrived.sum() < 2 or len(earlier.returns) < 2:
         return []
     things, counts, centres = _things(returns)

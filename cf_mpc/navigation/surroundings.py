@@ -44,6 +44,7 @@ class Surroundings:
         self._keep(NO_POINTS, np.zeros(0, int), NO_POINTS)
         self._sweeps: deque[tuple[float, Sweep]] = deque(maxlen=_RECALLED)
         self.movers: list[Mover] = []
+        self._suspects: list[Mover] = []
 
     def take(self, time: float, sweep: Sweep, position: complex, limits: Limits) -> None:
         """Add a scan, and drop what it sees anew, sees through, or has left far behind."""
@@ -88,11 +89,14 @@ class Surroundings:
         return np.minimum(distances, reach), self._with_none[indices]
 
     def _what_moves(self, time: float, sweep: Sweep, position: complex) -> list[Mover]:
+        """Return what is found to move, for the second scan running."""
         self._sweeps.append((time, sweep))
+        suspects, self._suspects = self._suspects, []
         for then, earlier in reversed(self._sweeps):
             if 0.9 * LOOK_BACK <= time - then <= 2 * LOOK_BACK:
-                return movers(sweep, earlier, time - then, position)
-        return []
+                self._suspects = movers(sweep, earlier, time - then, position)
+                break
+        return [each for each in self._suspects if any(map(each.continues, suspects))]
 
     def _keep(self, seen: Points, misses: Any, foreseen: Points) -> None:
         self.seen, self._misses, self.points = seen, misses, foreseen
