@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import time
-
 import daqp
 import numpy as np
 
-from benchmarks.timing import Answer
+from benchmarks.timing import Answer, Stopwatch
 from cf_mpc.checks import Array
 from cf_mpc.control.horizon import HorizonProblem
 
@@ -66,7 +64,7 @@ class FixedDaqp:
     ) -> Answer:
         """Solve from the last active set."""
         u_ref = np.broadcast_to(u_ref, (self._steps, len(u_previous))).ravel()
-        start = time.perf_counter()
+        watch = Stopwatch()
         prepared = self._prepare.dot(
             np.concatenate([x0, x_ref, drift, u_previous, u_ref, self._one])
         )
@@ -76,5 +74,5 @@ class FixedDaqp:
         )
         inputs, _, flag, info = self._model.solve()
         first = inputs[: len(u_previous)] * self._u_scale
-        seconds = time.perf_counter() - start
+        seconds = watch.seconds()
         return Answer(first * (1 if flag > 0 else np.nan), info["iterations"], seconds)

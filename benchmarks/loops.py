@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 
@@ -15,68 +16,73 @@ from benchmarks.timing import WRONG, Answer, Run, in_turns, timed_plan
 from cf_mpc import LQR, Regulator
 from cf_mpc.checks import Array
 from cf_mpc.cli.output import table
-from cf_mpc.control.planners import Planner
+from cf_mpc.control.loop import Loop
 
 STEPS, PUSH = 100, 0.05
 SETTLED = 1e-6
 """The cost of a plan, in the Regulator's scales, below which its move is over."""
 
 
-def regulated(job: dict[str, Any]) -> tuple[dict[str, Run], Any, dict[str, int]]:
-    """Run a job. Return the runs, which steps are still under way, and how many plans are wrong."""
-    A, B, setpoint = (np.array(job[key], float) for key in ("A", "B", "setpoint"))
-    problems: list[Any] = []
+class Outcome(NamedTuple):
+    """The runs of the loop, the cold solves and DAQP; and how many plans of each are wrong."""
+
+    runs: dict[str, Run]
+    wrong: dict[str, int]
+
+
+def _record(job: dict[str, Any]) -> tuple[list[Array], list[Any]]:
+    """Run a job, untimed. Return each step's state, and the last call that it made of its loop."""
+    regulator = Regulator(job["A"], job["B"], **job["options"])
+    plant, states, calls = regulator.plant, [np.array(job["x0"], float)], []
+    with mock.patch.object(Loop, "plan", autospec=True, side_effect=Loop.plan) as spy:
+        for _ in range(job["steps"]):
+            u = regulator.step(states[-1], job["setpoint"]).inputs[0]
+            states.append(plant.A @ states[-1] + plant.B @ u + plant.drift)
+            calls.append(
+                (spy.call_args.args[0].planner, spy.call_args.args[1:], spy.call_args.kwargs)
+            )
+    return states[:-1], calls
+
+
+def regulated(job: dict[str, Any]) -> tuple[Outcome, Any]:
+    """Time a job of the Regulator. Also return which steps are still under way."""
+    (states, calls), setpoint = _record(job), np.array(job["setpoint"], float)
+    plans = [planner.plan(*given, **named) for planner, given, named in calls]
+    posed, (A, B, *_) = plans[-1].problem, calls[-1][1]
+    # DAQP is set up once, so it gets the last step's horizon and scales, and a fixed reference.
+    peer = FixedDaqp(posed, A, B)
+    fixed = [
+        (x, np.atleast_2d(x_ref)[-1], named["drift"], named["u_previous"], named["u_ref"])
+        for _, (_, _, x, x_ref), named in calls
+    ]
 
     def steps() -> list[Answer]:
-        regulator, x, answers = Regulator(A, B, **job["options"]), np.array(job["x0"], float), []
-        problems.clear()
-        for _ in range(job["steps"]):
-            answers.append(timed_plan(regulator.step, x, setpoint))
-            course = regulator._started().course
-            problems.append((course.planner, *course.problem))
-            x = A @ x + B @ answers[-1].first_input + regulator.plant.drift
-        return answers
+        regulator = Regulator(job["A"], job["B"], **job["options"])
+        return [timed_plan(regulator.step, x, setpoint) for x in states]
 
-    def cold(planner: Planner, x: Array, aim: Any, u: Array) -> Answer:
-        given = {"u_ref": aim.u_ref, "drift": aim.drift, "u_previous": u}
-        return timed_plan(planner.plan, A, B, x, aim.x_ref, **given)
-
-    steps()
-    planner, x = problems[-1][:2]
-    posed = planner.plan(A, B, x).problem
-    peer = FixedDaqp(posed, A, B)
+    def cold() -> list[Answer]:
+        return [timed_plan(planner.plan, *given, **named) for planner, given, named in calls]
 
     def daqp() -> list[Answer]:
         peer.reset()
-        return [
-            peer.solve(x, aim.x_ref.reshape(-1, len(x))[-1], aim.drift, u, aim.u_ref)
-            for _, x, aim, u in problems
-        ]
+        return [peer.solve(*each) for each in fixed]
 
-    runs = in_turns(
-        {"loop": steps, "cold": lambda: [cold(*each) for each in problems], "DAQP": daqp}
-    )
-    lqr = LQR(
-        posed.horizon,
-        **{**Regulator(A, B, **job["options"]).plant.options, **posed.values},
-        outputs=posed.outputs,
-        infinite_horizon=False if posed.terminal_matrix is None else posed.terminal_matrix,
-        bound_price="strict",
-    )
-    quadratic = np.array([cold(lqr, *each[1:]).first_input for each in problems])
-    costs = [
-        planner.plan(A, B, x, aim.x_ref, u_ref=aim.u_ref, drift=aim.drift, u_previous=u).cost
-        for planner, x, aim, u in problems
+    runs = in_turns({"loop": steps, "cold": cold, "DAQP": daqp})
+    matrix = False if posed.terminal_matrix is None else posed.terminal_matrix
+    options: dict[str, Any] = {**posed.values, "outputs": posed.outputs, "limits": posed.limits}
+    lqr = LQR(posed.horizon, **options, infinite_horizon=matrix, bound_price="strict")
+    quadratic = [
+        lqr.plan(A, B, x, x_ref, drift=drift, u_previous=u, u_ref=u_ref).inputs[0]
+        for x, x_ref, drift, u, u_ref in fixed
     ]
-    scale = posed.values["u_scale"]
     wrong = {
-        "loop": _wrong(runs["loop"], runs["cold"].first_inputs, scale),
-        "DAQP": _wrong(runs["DAQP"], quadratic, scale),
+        "loop": _wrong(runs["loop"], runs["cold"].first_inputs, posed.values["u_scale"]),
+        "DAQP": _wrong(runs["DAQP"], np.array(quadratic), posed.values["u_scale"]),
     }
-    return runs, np.array(costs) > SETTLED, wrong
+    return Outcome(runs, wrong), np.array([plan.cost > SETTLED for plan in plans])
 
 
-def pushed(family: Family) -> tuple[dict[str, Run], dict[str, int]]:
+def pushed(family: Family) -> Outcome:
     """Run the LQR on one of a family's plants, whose states are pushed at random at each step."""
     random, planner = np.random.default_rng(0), LQR(family.horizon, **family.options)
     A, B, x = family.draw(random)
@@ -99,50 +105,49 @@ def pushed(family: Family) -> tuple[dict[str, Run], dict[str, int]]:
         return [timed_plan(planner.plan, A, B, x) for x in states]
 
     runs = in_turns({"loop": looped, "cold": cold, "DAQP": daqp})
-    return runs, {name: _wrong(runs[name], runs["cold"].first_inputs, 1) for name in runs}
+    return Outcome(runs, {name: _wrong(runs[name], runs["cold"].first_inputs, 1) for name in runs})
 
 
 def _wrong(run: Run, truth: Array, scale: Array | float) -> int:
     return int(np.sum(~(np.abs(run.first_inputs - truth) / scale <= WRONG).all(axis=1)))
 
 
-def _row(name: str, runs: dict[str, Run], wrong: dict[str, int]) -> tuple[object, ...]:
-    loop, cold, daqp = runs["loop"], runs["cold"], runs["DAQP"]
+def _row(name: str, outcome: Outcome) -> tuple[object, ...]:
+    loop, cold, daqp = outcome.runs.values()
     return (
         name,
         *(f"{run.median:.1f} ({run.p99:.0f})" for run in (loop, cold, daqp)),
         *(f"{run.median / loop.median:.2f}" for run in (cold, daqp)),
         f"{np.median(loop.iterations):.0f}, {np.median(cold.iterations):.0f}",
-        f"{wrong['loop']}, {wrong['DAQP']}",
+        "{loop}, {DAQP}".format(**outcome.wrong) if outcome.wrong else "",
     )
 
 
-def _pooled(results: list[dict[str, Run]], chosen: list[Any]) -> dict[str, Run]:
-    def pool(name: str, field: str) -> Array:
-        parts = zip(results, chosen, strict=True)
-        return np.concatenate([getattr(runs[name], field)[steps] for runs, steps in parts])
+def _pooled(chosen: list[tuple[Outcome, Any]]) -> Outcome:
+    """Join the chosen steps of several jobs."""
 
-    return {n: Run(np.zeros(0), pool(n, "iterations"), pool(n, "times")) for n in results[0]}
+    def pool(name: str, field: str) -> Array:
+        return np.concatenate([getattr(each.runs[name], field)[steps] for each, steps in chosen])
+
+    names = chosen[0][0].runs
+    return Outcome(
+        {n: Run(np.zeros(0), pool(n, "iterations"), pool(n, "times")) for n in names}, {}
+    )
 
 
 def report(jobs: Path | None) -> tuple[str, int]:
     """Return the table, and how many of our plans were wrong."""
-    rows, ours = [], 0
-    for family in (quadcopters(None)[0], masses(12, 3), masses(30, 10), masses(60, 20)):
-        runs, wrong = pushed(family)
-        rows.append(_row(f"LQR, {family.name}", runs, wrong))
-        ours += wrong["loop"]
-    listed = json.loads(jobs.read_text()) if jobs else []
-    results = [regulated(job) for job in listed]
-    rows += [_row(job["name"], r[0], r[2]) for job, r in zip(listed, results, strict=True)]
-    if results:
-        every, moving, wrongs = map(list, zip(*results, strict=True))
-        wrong = {name: sum(each[name] for each in wrongs) for name in wrongs[0]}
-        rows.append(_row("all jobs", _pooled(every, [slice(None)] * len(every)), wrong))
-        rows.append((*_row("their steps under way", _pooled(every, moving), wrong)[:-1], ""))
-        ours += wrong["loop"]
+    families = quadcopters(None)[0], masses(12, 3), masses(30, 10), masses(60, 20)
+    outcomes = {f"LQR, {family.name}": pushed(family) for family in families}
+    timed = {job["name"]: regulated(job) for job in (json.loads(jobs.read_text()) if jobs else [])}
+    outcomes |= {name: outcome for name, (outcome, _) in timed.items()}
+    if timed:
+        outcomes["all jobs"] = _pooled([(outcome, slice(None)) for outcome, _ in timed.values()])
+        outcomes["their steps under way"] = _pooled(list(timed.values()))
     headings = ("closed loop", "step µs (99%)", "cold", "DAQP", "cold over step", "DAQP over step")
-    return table((*headings, "iterations", "wrong: ours, DAQP"), rows), ours
+    rows = [_row(*each) for each in outcomes.items()]
+    wrong = sum(outcome.wrong.get("loop", 0) for outcome in outcomes.values())
+    return table((*headings, "iterations", "wrong: ours, DAQP"), rows), wrong
 
 
 def main() -> None:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from typing import Any
 
 import casadi
 import numpy as np
 
 from benchmarks.problems import Family, Instance, Timed, possible_nonzeros
-from benchmarks.timing import Answer
+from benchmarks.timing import Answer, Stopwatch
 from cf_mpc import LQR
 from cf_mpc.checks import Array
 from cf_mpc.control.horizon import DEFAULT_BOUND_PRICE
@@ -85,6 +84,7 @@ def casadi_peer(
     if plugin == "fatrop":
         equality = (arguments["lbg"] == arguments["ubg"]).tolist()
         options |= {"structure_detection": "auto", "equality": equality}
+        options[plugin]["max_iter"] = 100  # where it fails it would go on for a thousand
         options[plugin]["mu_init"] = 1e-3  # the quickest of those tried, from 1e-3 to 100
     else:
         options[plugin] |= {"sb": "yes", "jac_c_constant": "yes", "jac_d_constant": "yes"}
@@ -107,9 +107,9 @@ def casadi_peer(
         guess = lqr.plan(A, B, x0, reference)
         arguments["x0"][stages.state_places] = np.vstack([x0, guess.states])
         arguments["x0"][stages.input_places] = guess.inputs
-        start = time.perf_counter()
+        watch = Stopwatch()
         evaluate()
-        seconds = time.perf_counter() - start
+        seconds = watch.seconds()
         return Answer(solution[n : n + m].copy(), buffer.stats()["iter_count"], seconds)
 
     return timed

@@ -6,15 +6,13 @@ only get families in which nothing bends.
 
 from __future__ import annotations
 
-import time
-
 import daqp
 import numpy as np
 import piqp
 from scipy import sparse
 
 from benchmarks.problems import Family, Instance, Timed, possible_nonzeros
-from benchmarks.timing import Answer
+from benchmarks.timing import Answer, Stopwatch
 from cf_mpc.checks import Array
 
 
@@ -40,7 +38,7 @@ def daqp_peer(family: Family, sample: Instance) -> Timed:
     ]
 
     def timed(A: Array, B: Array, x0: Array) -> Answer:
-        start = time.perf_counter()
+        watch = Stopwatch()
         powers = np.empty((steps, n, m + 1))
         powers[0, :, :m], powers[0, :, m] = B, A @ x0
         known, leap = 1, A
@@ -64,7 +62,7 @@ def daqp_peer(family: Family, sample: Instance) -> Timed:
                 inputs, _, flag, info = daqp.solve(
                     hessian, gradient, rows, upper - shift, lower - shift
                 )
-        seconds = time.perf_counter() - start
+        seconds = watch.seconds()
         return Answer(inputs[:m] * (1 if flag > 0 else np.nan), info["iterations"], seconds)
 
     return timed
@@ -108,11 +106,11 @@ def piqp_peer(family: Family, sample: Instance) -> Timed:
 
     def timed(A: Array, B: Array, x0: Array) -> Answer:
         matrix, sides[:n] = dynamics(A, B), A @ x0
-        start = time.perf_counter()
+        watch = Stopwatch()
         solver.update(A=matrix, b=sides)
         status = solver.solve()
         first = solver.result.x[:m]
-        seconds = time.perf_counter() - start
+        seconds = watch.seconds()
         solved = status == piqp.PIQP_SOLVED
         return Answer(first * (1 if solved else np.nan), solver.result.info.iter, seconds)
 

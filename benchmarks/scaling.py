@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import multiprocessing
-import time
 import timeit
 import tracemalloc
 
 import numpy as np
 
 from benchmarks.problems import cart
+from benchmarks.timing import Stopwatch
 from cf_mpc import CounterfactualMPC
 from cf_mpc.cli.output import table
 from cf_mpc.robot.settings import CounterfactualSettings
@@ -23,9 +23,9 @@ def time_per_stage(horizon: int, bounded: bool) -> float:
     planner, times = CounterfactualMPC(horizon, **family.options), []
     for _ in range(50):
         instance = family.draw(random)
-        start = time.perf_counter()
+        watch = Stopwatch()
         iterations = planner.plan(*instance).iterations
-        times.append((time.perf_counter() - start) / iterations / horizon)
+        times.append(watch.seconds() / iterations / horizon)
     return 1e9 * float(np.median(times))
 
 

@@ -122,6 +122,26 @@ def test_an_input_starts_in_time_for_a_later_bound(iterations):
     assert (plan.status is Status.SOLVED) == (iterations == 300)
 
 
+@pytest.mark.parametrize("room", [-1e-3, 0, 1e-12, 1e-8, 1e-4])
+def test_a_bound_may_fall_as_fast_as_the_rate_allows(room):
+    most = 1.5 - 0.05 * np.arange(1, 16) + room
+    planner = CounterfactualMPC(15, x_ref=[9, 2], u_min=0, u_max=most, u_rate=0.05, u_scale=0.05)
+    for plan in (each.plan(A, B, [0, 0], u_previous=1.5) for each in (planner, planner.loop())):
+        assert plan.status is Status.SOLVED
+        assert plan.inputs[:, 0] == pytest.approx(most, abs=max(room, 0) + 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_dear_bend_does_not_slow_the_rest_of_the_plan(seed):
+    a, b, x0, options = random_problem(seed, always=["state bounds"])
+    random, m = np.random.default_rng(seed), b.shape[-1]
+    rate = random.uniform(0.02, 0.3, m) * (random.random((options["horizon"], m)) < 0.5)
+    options |= {"u_min": -0.2, "u_max": 0.2, "u_rate": rate, "u_previous": random.normal(size=m)}
+    for price in (None, "strict"):
+        plan = planned(CounterfactualMPC, a, b, x0, options, bound_price=price, max_iterations=50)
+        assert plan.status is Status.SOLVED
+
+
 def test_outputs_may_be_rows_indices_or_names():
     plans = [
         CounterfactualMPC(outputs=outputs, state_names=["place", "speed"]).plan(A, B, [1, 2])

@@ -51,7 +51,7 @@ cdef struct Block:
     int state_span, span         # the distance between stored rows of length order, and order + m
     int staged                   # horizon width
     int tracked                  # the coordinates of a row that cost: u, and e or the outputs
-    int total                    # the length of z; in shared mode a radius for each of those follows
+    int total                    # the length of z; in shared mode a radius for each follows
     int priced                   # z[priced:total] can cost
 
     # What is asked
@@ -65,7 +65,7 @@ cdef struct Block:
     double* lower                # the bounds of each coordinate
     double* upper
     double* W                    # the terminal weight, n x n
-    int* group                   # for each state, the first one that shares its terminal requirement
+    int* group                   # for each state, the first that shares its terminal requirement
 
     # The model. A stride is the distance from one step's matrix to the next, or 0.
     const Dense* dense
@@ -103,7 +103,7 @@ cdef struct Block:
 
     # The interior-point method
     Side* sides
-    int side_count
+    int side_count, pin_count
     int pairs                    # complementarity products: one a side, two if it may bend
     double* coupling             # the Hessian entry between z[j] and its radius
     double* schur

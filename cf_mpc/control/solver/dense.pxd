@@ -15,7 +15,9 @@ cdef extern from "dense.h" nogil:
             double* out, const double* start, const double* v, int step, const double* M, int ld,
             int columns, int depth,
         ) nogil
-        void times(double* out, const double* M, int ld, const double* v, int rows, int columns) nogil
+        void times(
+            double* out, const double* M, int ld, const double* v, int rows, int columns
+        ) nogil
 
     const Dense* dense_routines(int index)
 

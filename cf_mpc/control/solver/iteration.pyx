@@ -67,7 +67,8 @@ cdef Outcome solve_cold(Block* b) nogil:
     b.iterations += 1
     start_from_lqr(b)
     let_go(b)
-    if (b.quadratic or (b.size <= b.noise and not b.shared) or b.size == 0.0) and worst_excess(b) <= 0.0:
+    cdef bint exact = b.quadratic or b.size <= (0.0 if b.shared else b.noise)
+    if exact and worst_excess(b) <= 0.0:
         return SOLVED
     size = b.size = b.size if b.size > 0.0 else worst_excess(b)
     if not isfinite(size):

@@ -63,7 +63,8 @@ cdef class Recollection:
     cdef bint has_plan, has_weight
 
     def __reduce__(self):
-        return Recollection, (), (self.plan, self.weight, self.sizes, self.has_plan, self.has_weight)
+        state = self.plan, self.weight, self.sizes, self.has_plan, self.has_weight
+        return Recollection, (), state
 
     def __setstate__(self, state):
         plan, weight, self.sizes, self.has_plan, self.has_weight = state

@@ -5,9 +5,6 @@ cdef struct Standing:
     double bend_cost
     double residual   # the most by which a side misses its equation
 
-# Make a side for each bound.
-cdef void list_sides(Block* b) nogil
-
 # Set every complementarity product to `gap`. Only a hard side may miss its equation.
 cdef Standing start_sides(Block* b, double gap, double least_slack) nogil
 

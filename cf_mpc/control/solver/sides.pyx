@@ -10,22 +10,9 @@ so a side only adds to one entry of the Hessian's diagonal, and the Riccati recu
 
 from libc.math cimport INFINITY, fabs, sqrt
 
-from cf_mpc.control.solver.algebra cimport copy, fill, larger
-from cf_mpc.control.solver.block cimport BENT, HARD, HELD, SHARED, SOFT, may_bend
-from cf_mpc.control.solver.constants cimport FAR
-
-
-cdef void list_sides(Block* b) nogil:
-    cdef int t, i, j
-    cdef Kind kind
-    b.side_count = 0
-    for t in range(b.horizon if b.bounded else 0):
-        for i in range(b.width):
-            j, kind = t * b.width + i, SOFT if may_bend(b, i) else HARD
-            if b.upper[j] < FAR:
-                add_side(b, kind, j, 1.0, b.upper[j])
-            if b.lower[j] > -FAR:
-                add_side(b, kind, j, -1.0, -b.lower[j])
+from cf_mpc.control.solver.algebra cimport copy, fill, larger, smaller
+from cf_mpc.control.solver.block cimport BENT, HELD, SHARED, SOFT
+from cf_mpc.control.solver.constants cimport BOUND_TOLERANCE
 
 
 cdef Standing start_sides(Block* b, double gap, double least_slack) nogil:
@@ -33,7 +20,7 @@ cdef Standing start_sides(Block* b, double gap, double least_slack) nogil:
     cdef double margin = gap / (b.linear_price + sqrt(2.0 * b.quadratic_price * gap))
     cdef Side* s
     cdef Standing now
-    b.pairs = b.side_count
+    b.pairs = max(b.side_count, 1)
     for k in range(b.side_count):
         s = b.sides + k
         s.bend = s.spare = s.d_bend = s.d_spare = s.give = s.bend_aim = 0.0
@@ -60,7 +47,7 @@ cdef Standing start_sides_near(Block* b, double gap, double curvature) nogil:
     cdef int k
     cdef double price, bend
     cdef Side* s
-    b.pairs = b.side_count
+    b.pairs = max(b.side_count, 1)
     for k in range(b.side_count):
         s = b.sides + k
         s.bend = s.spare = s.d_bend = s.d_spare = s.give = s.bend_aim = 0.0
@@ -80,6 +67,7 @@ cdef Standing start_sides_near(Block* b, double gap, double curvature) nogil:
 cdef void stiffen(Block* b, double least_give) nogil:
     cdef int k
     cdef Side* s
+    cdef double least
     copy(b.hessian, b.curvature, b.total)
     if b.shared:
         fill(b.coupling, b.staged, 0.0)
@@ -90,7 +78,11 @@ cdef void stiffen(Block* b, double least_give) nogil:
         if s.kind == SOFT:
             s.per_bend = 1.0 / s.bend
             s.give = s.bend / (2.0 * b.quadratic_price * s.bend + s.spare)
-        s.stiffness = 1.0 / larger(s.slack * s.per_price + s.give, least_give)
+        # A side that misses its equation stays stiff enough to shed a wrong multiplier.
+        least = least_give
+        if fabs(s.residual) > BOUND_TOLERANCE * b.size:
+            least = smaller(0.1 * fabs(s.residual) * s.per_price, least)
+        s.stiffness = 1.0 / larger(s.slack * s.per_price + s.give, least)
         b.hessian[s.at] += s.stiffness
         if s.kind == SHARED:
             b.hessian[s.radius] += s.stiffness

@@ -1,7 +1,8 @@
 """First iterates, and running the model."""
 
-from cf_mpc.control.solver.algebra cimport clipped, dot, fill, smaller
+from cf_mpc.control.solver.algebra cimport clipped, dot, fill, larger, smaller
 from cf_mpc.control.solver.cost cimport extent, model_quadratic
+from cf_mpc.control.solver.pins cimport narrow_by_rates
 from cf_mpc.control.solver.riccati cimport factor, substitute
 
 
@@ -49,12 +50,16 @@ cdef void start_from_saturated_lqr(Block* b) nogil:
     cdef const double* gain
     cdef double value, before
     cdef double* free = b.step
+    cdef double* low = b.gradient
+    cdef double* high = b.hessian
     fill(b.z, b.total, 0.0)
     model_quadratic(b)
     factor(b, b.curvature)
     substitute(b, b.slope, free, True)
     if b.interrupted:
         return
+    if b.bounded:
+        narrow_by_rates(b, low, high)
     # The law is linear, so it gives the input by how far this run is from the free one.
     for t in range(b.horizon):
         for k in range(b.m):
@@ -66,6 +71,7 @@ cdef void start_from_saturated_lqr(Block* b) nogil:
                 value -= dot(gain, free + (state_at(b, t - 1) - b.z), b.order)
             if b.rated:
                 rate, before = at + b.width - b.m, b.z[at - b.width] if t else 0.0
-                value = before + inside(b, value - before, b.lower[rate], b.upper[rate])
-            b.z[at] = inside(b, value, b.lower[at], b.upper[at]) if b.bounded else value
+                low[at] = larger(low[at], before + b.lower[rate])
+                high[at] = smaller(high[at], before + b.upper[rate])
+            b.z[at] = inside(b, value, low[at], high[at]) if b.bounded else value
         take_step(b, t)

@@ -1,9 +1,9 @@
 """From a block's solution back to the user's units."""
 
-from libc.math cimport NAN, isfinite
+from libc.math cimport NAN, fabs, isfinite
 
 from cf_mpc.control.solver.algebra cimport fill, larger
-from cf_mpc.control.solver.block cimport SHARED, Side, may_bend, tracked_column
+from cf_mpc.control.solver.block cimport FREE, SHARED, Side, may_bend, tracked_column
 from cf_mpc.control.solver.constants cimport NEGLIGIBLE
 from cf_mpc.control.solver.rates cimport admitted
 from cf_mpc.control.solver.scales cimport limit_scale
@@ -28,6 +28,12 @@ cdef void clear(Task* task, Answer* answer) nogil:
         fill(answer.ledger, 2 * task.horizon * task.columns, 0.0)
 
 
+cdef inline bint is_on_bound(Block* b, int j) nogil:
+    """Such an input gets its bound exactly, which matters where it is tiny beside the errors."""
+    cdef double bound = b.upper[j] if b.grip[j] > 0 else b.lower[j]
+    return b.grip[j] != FREE and fabs(b.z[j] - bound) <= ON_THE_BOUND * b.size
+
+
 cdef void store_input(Block* b, Task* task, Answer* answer, int i, bint solved) nogil:
     cdef int t, j = b.member[i] - task.n
     cdef double scale = b.unit * task.u_scale.at[j]
@@ -36,6 +42,8 @@ cdef void store_input(Block* b, Task* task, Answer* answer, int i, bint solved) 
         value, centre = b.z[t * b.width + i] * scale, row_of(task.u_ref, t)[j]
         value = centre + value if isfinite(value) else centre
         if b.bounded:
+            if solved and is_on_bound(b, t * b.width + i):
+                value = row_of(task.u_max if b.grip[t * b.width + i] > 0 else task.u_min, t)[j]
             before = value = admitted(task, t, j, value, before)
         answer.inputs[t * task.m + j] = value
         if not solved:
