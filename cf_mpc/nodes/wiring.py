@@ -9,7 +9,7 @@ from cf_mpc.nodes.commander import Commander
 from cf_mpc.nodes.configured import ConfiguredNode
 from cf_mpc.robot.settings import ControllerSettings
 
-_CLOCK_GRACE = 1.0  # s for /clock to be discovered
+_CLOCK_GRACE = 2.0  # s for /clock to be discovered
 
 
 class Wiring:
