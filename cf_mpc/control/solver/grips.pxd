@@ -20,3 +20,10 @@ cdef void apply_grips(Block* b, double spring) nogil
 
 # After a full step, move the multipliers with it, and change the grips that it refutes.
 cdef Revision revise(Block* b, double spring) nogil
+
+
+cdef inline Revision no_revision() nogil:
+    cdef Revision r
+    r.gripped = r.held = r.changed = 0
+    r.residual = r.bend_cost = 0.0
+    return r

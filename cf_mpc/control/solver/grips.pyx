@@ -59,7 +59,7 @@ cdef void apply_grips(Block* b, double spring) nogil:
 cdef Revision revise(Block* b, double spring) nogil:
     cdef int j, sign, grip
     cdef double beyond, tolerance = BOUND_TOLERANCE * b.size
-    cdef Revision r = Revision(0, 0, 0, 0.0, 0.0)
+    cdef Revision r = no_revision()
     for j in range(b.staged):
         if b.grip[j] == FREE:
             if larger(b.z[j] - b.upper[j], b.lower[j] - b.z[j]) > tolerance:

@@ -13,7 +13,9 @@ from cf_mpc.control.solver.constants cimport BOUND_TOLERANCE
 from cf_mpc.control.solver.cost cimport (
     advance, cost_along, extent, model_cost, reset_duals, take_lqr_duals, update_slope,
 )
-from cf_mpc.control.solver.grips cimport Revision, apply_grips, has_grips, revise, worst_excess
+from cf_mpc.control.solver.grips cimport (
+    Revision, apply_grips, has_grips, no_revision, revise, worst_excess,
+)
 from cf_mpc.control.solver.riccati cimport factor, substitute
 from cf_mpc.control.solver.stopping cimport cost_of_size, finished, has_settled, is_noise
 
@@ -64,8 +66,9 @@ cdef bint solve_by_holding(Block* b, bint warm) nogil:
     cdef double length, decrement, left, before, moved = INFINITY, missed = INFINITY, spring = 0.0
     cdef double cost = cost_along(b, 0.0), leap = LEAP * larger(b.size, worst_excess(b))
     cdef bint exact, within, settled, follows = not warm, reuse = False
-    cdef Revision now = Revision(warm and has_grips(b), 0, 0, 0.0, 0.0)
+    cdef Revision now = no_revision()
     if warm:
+        now.gripped = has_grips(b)
         reset_duals(b)
     else:
         take_lqr_duals(b)

@@ -44,10 +44,14 @@ cdef bint too_cheap(Block* b) nogil:
     return False
 
 
-cdef bint solve_warm(Block* b, Task* task, Memory* memory) nogil:
+cdef void start_from_memory(Block* b, Task* task, Memory* memory) nogil:
     recall_plan(b, task, memory)
     fill(b.step, b.total, 0.0)
     b.size = extent(b, b.z)
+
+
+cdef bint solve_warm(Block* b, Task* task, Memory* memory) nogil:
+    start_from_memory(b, task, memory)
     if not largest_defect(b) < b.size:  # the plant or the reference has jumped
         return False
     if b.strict:
@@ -56,9 +60,7 @@ cdef bint solve_warm(Block* b, Task* task, Memory* memory) nogil:
         return not too_cheap(b)
     if not b.bounded or b.interrupted:
         return False
-    recall_plan(b, task, memory)
-    fill(b.step, b.total, 0.0)
-    b.size = extent(b, b.z)
+    start_from_memory(b, task, memory)
     return solve_within_bounds(b, True) == SOLVED and not too_cheap(b)
 
 

@@ -1,7 +1,7 @@
 """The compiled horizon solver: the way in from Python."""
 
 from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp, memcpy, memset
 
 import numpy as np
 
@@ -93,6 +93,8 @@ cdef class Recollection:
                 memory.has_weight &= note(&key, task.y_scale.at, task.p)
             elif task.p and key[0] != 0.0:
                 memory.has_weight, key[0] = False, 0.0
+            if not memory.has_weight:  # blocks write only their own entries
+                memset(memory.weight, 0, 8 * n * n)
         self.has_plan = self.has_weight = False
         return 0
 

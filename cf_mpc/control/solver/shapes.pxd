@@ -12,11 +12,16 @@ cdef struct Shape:
 
 
 cdef inline Shape small_shape(int n, int order, int m) nogil:
-    return Shape(True, n, order, m, order, order + m)
+    cdef Shape s
+    s.small, s.n, s.order, s.m, s.state_span, s.span = True, n, order, m, order, order + m
+    return s
 
 
 cdef inline Shape any_shape(Block* b) nogil:
-    return Shape(False, b.n, b.order, b.m, b.state_span, b.span)
+    cdef Shape s
+    s.small, s.n, s.order, s.m = False, b.n, b.order, b.m
+    s.state_span, s.span = b.state_span, b.span
+    return s
 
 
 cdef inline void combine(

@@ -15,11 +15,16 @@ from cf_mpc.control.solver.block cimport BENT, HELD, SHARED, SOFT
 from cf_mpc.control.solver.constants cimport BOUND_TOLERANCE
 
 
+cdef inline Standing at_start(Block* b, double gap) nogil:
+    cdef Standing now
+    now.gap, now.bend_cost, now.residual = gap * b.pairs, 0.0, INFINITY
+    return now
+
+
 cdef Standing start_sides(Block* b, double gap, double least_slack) nogil:
     cdef int k
     cdef double margin = gap / (b.linear_price + sqrt(2.0 * b.quadratic_price * gap))
     cdef Side* s
-    cdef Standing now
     b.pairs = max(b.side_count, 1)
     for k in range(b.side_count):
         s = b.sides + k
@@ -32,8 +37,7 @@ cdef Standing start_sides(Block* b, double gap, double least_slack) nogil:
         else:
             s.slack = larger(fabs(excess(b, s)), least_slack)
         s.price = gap / s.slack
-    now.gap, now.bend_cost, now.residual = gap * b.pairs, 0.0, INFINITY
-    return now
+    return at_start(b, gap)
 
 
 cdef inline double centred(double slack, double price, double gap, double curvature) nogil:
@@ -61,7 +65,7 @@ cdef Standing start_sides_near(Block* b, double gap, double curvature) nogil:
             s.spare = gap / s.bend
         s.slack = centred(fabs(s.bend - excess(b, s)), price, gap, curvature)
         s.price = gap / s.slack
-    return Standing(gap * b.pairs, 0.0, INFINITY)
+    return at_start(b, gap)
 
 
 cdef void stiffen(Block* b, double least_give) nogil:

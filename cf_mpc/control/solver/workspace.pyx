@@ -87,10 +87,11 @@ cdef inline void lay_out(Block* b, Arena* arena, size_t models, size_t row_sets)
 cdef void* reserve(Block* b, bint varying_model, bint varying_rows) nogil:
     cdef size_t models = b.horizon if varying_model else 1
     cdef size_t row_sets = b.horizon if varying_rows else 1
-    cdef Arena arena = Arena(NULL, 0)
+    cdef Arena arena
+    arena.start, arena.used = NULL, 0
     lay_out(b, &arena, models, row_sets)
     cdef char* memory = <char*> PyMem_RawMalloc(arena.used + ALIGNMENT)
     if memory != NULL:
-        arena = Arena(memory + (ALIGNMENT - <size_t> memory % ALIGNMENT), 0)
+        arena.start, arena.used = memory + (ALIGNMENT - <size_t> memory % ALIGNMENT), 0
         lay_out(b, &arena, models, row_sets)
     return memory
