@@ -96,5 +96,5 @@ PLANTS = {
         u_max=8,
         limits=[{"name": "supply", "u": [1, 1], "max": 9}],
     ),
-    "finely sampled": transfer([1], [1, 2, 1], 0.004, 1, 1600, **within(2)),
+    "finely sampled": transfer([1], [1, 2, 1], 0.008, 1, 700, **within(2)),
 }

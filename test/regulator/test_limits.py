@@ -78,6 +78,25 @@ def test_an_unstable_plant_is_not_hurried_to_where_a_weak_actuator_loses_it():
     assert response.settled_after() is not None
 
 
+@pytest.mark.parametrize("gain", [1.02, 1.2])
+def test_a_balancing_robot_at_its_speed_limit_can_still_lean_back_to_brake(gain):
+    A, B = discretise(*POLE, 0.05)
+    limits = {"x_min": [None, -1.5, -0.2, None], "x_max": [None, 1.5, 0.2, None]}
+    regulator = Regulator(A, B, outputs=[0], u_min=-6, u_max=6, **limits)
+    response = run(regulator, np.zeros(4), 8, 220, advance=lambda x, u: A @ x + B @ (gain * u))
+    assert response.overshoots()[0] < 0.05
+    assert response.settled_after() is not None
+
+
+def test_so_can_a_stable_plant_whose_speed_has_an_inverse_response():
+    A, B = discretise([[0, -2, 1], [0, -2, -1], [0, 1, 0]], [0, 1, 0], 0.1)
+    speed = {"name": "speed", "x": [0, -2, 1], "min": -1, "max": 1}
+    regulator = Regulator(A, B, outputs=[0], u_min=-3, u_max=3, limits=[speed])
+    response = run(regulator, np.zeros(3), 10, 260, advance=lambda x, u: A @ x + B @ (1.05 * u))
+    assert response.overshoots()[0] < 0.1
+    assert response.settled_after() is not None
+
+
 def test_a_push_that_outdoes_the_input_is_fought_and_the_input_is_named():
     regulator = cart(drift=2 * CART[1][:, 0], horizon=30)
     assert run(regulator, [0, 0], 0, 5).inputs[1:] == pytest.approx(-1, abs=1e-4)

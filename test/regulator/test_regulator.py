@@ -80,6 +80,13 @@ def test_it_follows_setpoints_of_any_size_in_any_order():
     assert states[250::250, 0] == pytest.approx(levels, abs=1e-5)
 
 
+def test_a_small_move_after_a_large_one_is_nearly_as_quick_as_alone():
+    regulator = motor()
+    there = drive(regulator, [20] * 300)[0][-1]
+    late, fresh = (regulate(r, there, np.array([[20.4]]), 100) for r in (regulator, motor()))
+    assert late.settled_after() <= 1.5 * fresh.settled_after()
+
+
 def test_a_preview_lets_it_set_off_early():
     setpoints = np.repeat([0.0, 1.0], [40, 60])
     unwarned = drive(motor(), setpoints)[0][1:, 0]
@@ -121,6 +128,17 @@ def test_noise_at_rest_makes_it_calmer():
     assert abs(response.outputs[200:]).max() < 0.02
 
 
+def test_one_wild_measurement_does_not_leave_it_sluggish():
+    regulator = motor()
+    states, _ = drive(regulator, [1] * 60)
+    usual = regulator.choices.y_scale
+    regulator.step([30, 0])
+    assert regulator.choices.y_scale > 10 * usual
+    states, _ = drive(regulator, [1] * 400, states[-1])
+    assert regulator.choices.y_scale == usual
+    assert states[-1] == pytest.approx([1, 0], abs=1e-4)
+
+
 def test_noise_does_not_leave_it_waiting_for_a_quick_zero():
     a, b = discretise([[-0.1, 0.22], [-0.22, 0]], [0.85, 0.46], 0.1)
     regulator, chance = Regulator(a, b, outputs=[[0.64, -0.94]], **BOUNDS), np.random.default_rng(0)
@@ -128,6 +146,14 @@ def test_noise_does_not_leave_it_waiting_for_a_quick_zero():
         regulator, np.zeros(2), np.array([[1.6]]), 250, measure=lambda x: chance.normal(x, 0.003)
     )
     assert response.outputs[150:] == pytest.approx(1.6, abs=0.03)
+
+
+def test_noise_that_it_met_at_rest_does_not_slow_a_later_move():
+    regulator, chance = motor(), np.random.default_rng(0)
+    noisy = {"measure": lambda x: chance.normal(x, 0.004)}
+    rest = regulate(regulator, np.zeros(2), np.zeros((1, 1)), 200, **noisy).states[-1]
+    late, fresh = (regulate(r, rest, np.array([[2.0]]), 90, **noisy) for r in (regulator, motor()))
+    assert late.settled_after() <= 1.5 * fresh.settled_after()
 
 
 def test_of_several_inputs_that_would_do_it_takes_the_preferred():
@@ -168,7 +194,9 @@ def test_it_takes_scipys_systems_and_sparse_matrices():
 
 
 def test_it_takes_python_controls_systems_with_their_names():
-    control = pytest.importorskip("control")
+    pytest.importorskip("control.statesp")  # without it, `control` is the folder of tests
+    import control
+
     system = control.ss(*CONTINUOUS, states=["angle", "speed"], inputs="volts", outputs="angle")
     assert_is_the_motor(Regulator.from_system(system, period=0.1, **BOUNDS))
     regulator = Regulator.from_system(system.sample(0.1), x_max=[1, None], **BOUNDS)
@@ -220,6 +248,7 @@ def test_a_system_that_does_not_fit_is_refused(system, period, key):
         ("terminal", -np.eye(2)),
         ("outlook", [1, 2, 3]),
         ("learning_rate", 2),
+        ("period", 0.1),
         ("setpiont", 1),
     ],
 )
@@ -227,6 +256,11 @@ def test_a_bad_option_is_refused_at_once_by_name(key, value):
     with pytest.raises(InputError) as error:
         motor(**{key: value})
     assert error.value.key.startswith(key)
+
+
+def test_a_plant_that_is_too_large_is_refused_with_the_limit():
+    with pytest.raises(InputError, match="A: has 251 states, and a Regulator's limit is 250"):
+        Regulator(np.eye(251), np.ones(251))
 
 
 def test_a_plant_that_cannot_be_stabilised_is_refused():
@@ -242,6 +276,7 @@ def test_a_plant_that_cannot_be_stabilised_is_refused():
         ("setpoint", [[1, 2], [3, 4]]),
         ("setpoint", np.inf),
         ("setpoint", []),
+        ("setpoint", 1e300),
         ("u_previous", [1, 2]),
         ("drift", "wind"),
         ("target", [1, 2, 3]),

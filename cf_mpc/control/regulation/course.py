@@ -13,7 +13,6 @@ from cf_mpc.control.planners import CounterfactualMPC
 from cf_mpc.control.regulation.design import Design
 from cf_mpc.control.regulation.memory import Memory
 from cf_mpc.control.regulation.noise import JITTER
-from cf_mpc.control.regulation.reserve import Reserve
 
 
 class Aim(NamedTuple):
@@ -51,11 +50,8 @@ class Course:
             **plant.options,
             **options,
         )
-        self._reserve = (
-            Reserve(plant, horizon, chosen.u_scale)
-            if design.unstable and plant.hard.any()
-            else None
-        )
+        scale, reserve = np.concatenate([chosen.x_scale, chosen.u_scale]), design.reserve
+        self._blank = reserve.blank(horizon, scale) if reserve.needed else None
         self._loop = self.planner.loop()
         quiet, modes = design.quiet, [np.eye(len(design.quiet.dynamics))]
         for _ in range(horizon):
@@ -140,7 +136,7 @@ class Course:
     def plan(self, state: Array, aim: Aim, previous: Array) -> Plan:
         """Solve, starting from the last plan."""
         plant, self.problem = self.design.plant, (state, aim, previous)
-        self.limits = self._reserve.limits(aim.rest) if self._reserve else None
+        self.limits = self.design.reserve.filled(self._blank, aim.rest) if self._blank else None
         return self._loop.plan(
             plant.A,
             plant.B,

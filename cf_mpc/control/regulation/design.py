@@ -55,7 +55,7 @@ class Design:
     """All that depends on the size of the move.
 
     Args:
-        calm: By how much noise has made the outputs' scales coarser.
+        finest: The least scale of each output that noise allows.
         overrides: Any fields of `Choices`.
 
     Attributes:
@@ -71,16 +71,16 @@ class Design:
         plant: Plant,
         responses: Responses,
         units: Units,
-        calm: float,
+        finest: Array,
         overrides: Mapping[str, Any],
     ) -> None:
         n, m, _ = plant.sizes
-        self.plant, self.units, self.unstable = plant, units, responses.unstable
+        self.plant, self.units, self.reserve = plant, units, responses.reserve
         rests = self.equilibria = Equilibria(plant, units, responses.unstable)
         # An output that is the same at every equilibrium, as a speed is, can only slow the others.
         settable = abs(np.diag(plant.C @ rests.from_setpoint[:n])) > 1e-6
         fineness = np.where(settable | ~settable.any(), FINENESS, 1.0)
-        y_scale = overrides.get("y_scale", calm * units.sizes / fineness)
+        y_scale = overrides.get("y_scale", np.maximum(units.sizes / fineness, finest))
         u_scale = overrides.get("u_scale", units.inputs)
         law = LinearLaw(plant, units, rests, u_scale, y_scale, responses.pace)
         self.quiet, self.settling = law.quiet, law.settling

@@ -16,7 +16,7 @@ from cf_mpc.control.regulation.zeros import QuietModes, quiet_modes
 LATENESS = 10.0  # how many times more an error weighs once the loop should have settled
 
 _QUICK = 0.7  # the radius of a zero whose mode is over before it matters
-_UNSEEN = 1e-2  # the weight on every state, which settles those that no output shows
+_UNSEEN = 1e-4  # of an output's weight: that of every state, to settle those that no output shows
 
 
 class LinearLaw:
@@ -51,13 +51,13 @@ class LinearLaw:
         B = moving @ (plant.B * u_scale / x_unit)
         C = plant.C * x_unit.T @ moving
         shifts, seen = rests.from_setpoint * y_scale, C / y_scale[:, None]
-        radius = _QUICK
+        unseen, radius = _UNSEEN * (units.sizes / y_scale).max() ** 2, _QUICK
         while True:
             quiet = quiet_modes(A, B, C / units.outputs[:, None], pace, radius)
             loud = np.eye(n) - quiet.states @ quiet.coordinates
             error, model = loud @ moving, (loud @ A @ loud, loud @ B)
             starts = np.hstack([error @ (shifts[:n] / x_unit), model[1]])
-            Q = error.T @ (seen.T @ seen + _UNSEEN * np.eye(n)) @ error
+            Q = error.T @ (seen.T @ seen + unseen * np.eye(n)) @ error
             even = Lqr(*model, Q)
             self.settling = max(even.settling(starts), 1)
             # A plan would rather wait for a mode that is quicker than the loop than follow it.

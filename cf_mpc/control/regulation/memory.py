@@ -12,6 +12,8 @@ from cf_mpc.checks import Array
 from cf_mpc.control.regulation.plant import Plant
 from cf_mpc.errors import InputError
 
+_STOOD = 10  # steps, after which a change of set-point is a new move and no ramp
+_LARGEST = 1e100
 _FLOAT = np.dtype(float)
 
 
@@ -23,6 +25,8 @@ class Memory:
         drift: The part that the user knows. `disturbance` is the estimate of the rest.
         setpoints: One row, or one for each coming step. `setpoint` is the first.
         input: The one last applied.
+        step: How many were begun. `changed_at` is the one that brought the set-point, and
+            `jumped_at` the last that brought one after a pause.
     """
 
     def __init__(self, plant: Plant) -> None:
@@ -35,6 +39,7 @@ class Memory:
         self.values[self.drift], self.values[-1] = plant.drift, 1.0
         self.setpoints, self.input = np.zeros((1, p)), plant.idle
         self._given: object = None
+        self.step, self.changed_at, self.jumped_at = 0, 1, 1
 
     def checked_state(self, x: Any) -> Array:
         """Return a state as a finite vector, at little cost if it is one already."""
@@ -53,6 +58,9 @@ class Memory:
         values = checks.array("setpoint", setpoint)
         self.setpoints, self._given = setpoint_rows(values, self._sizes[2]), values.tolist()
         self.values[self.setpoint] = self.setpoints[0]
+        if self.step >= self.changed_at + _STOOD:
+            self.jumped_at = self.step + 1
+        self.changed_at = self.step + 1
 
 
 def setpoint_rows(values: Array, outputs: int) -> Array:
@@ -65,4 +73,6 @@ def setpoint_rows(values: Array, outputs: int) -> Array:
             f"expected as many values as there are outputs ({outputs}), or such a row for each "
             f"coming step; got {checks.shape_of(values)}",
         )
+    if abs(values).max() > _LARGEST:
+        raise InputError("setpoint", f"must be within {_LARGEST:g}")
     return values.reshape(-1, outputs)

@@ -8,13 +8,14 @@ from cf_mpc.checks import Array
 
 JITTER = 0.08  # of an input's span: the most that prediction errors should keep moving it
 
-_DEVIATIONS = 3.0
-_FADING, _TOO_MANY = 0.95, 5.0  # a step, and in all: about one reversal in four steps
+_DEVIATIONS, _FORGETTING = 3.0, 0.95
+_FADING, _TOO_MANY = 0.98, 6.0  # a step, and in all: about one reversal in eight steps
 
 
 class NoiseWatch:
     """Counts how often prediction errors jerk an input one way, and then the other.
 
+    That is noise, or a cycle from dynamics that the model lacks.
     A push or a wrong gain errs the same way for many steps, and so does not count.
     """
 
@@ -52,6 +53,6 @@ class Berth:
 
     def update(self, step: int, surprise: Array) -> None:
         """Take a step's prediction error. Those of the steps between count as none."""
-        news = (1 - _FADING) * (self._rows @ surprise) ** 2
-        self._squares, self._step = _FADING ** (step - self._step) * self._squares + news, step
+        news = (1 - _FORGETTING) * (self._rows @ surprise) ** 2
+        self._squares, self._step = _FORGETTING ** (step - self._step) * self._squares + news, step
         self.widths = _DEVIATIONS * np.sqrt(self._squares)

@@ -17,6 +17,9 @@ from cf_mpc.control.outputs import output_rows
 from cf_mpc.control.planners import CounterfactualMPC
 from cf_mpc.errors import InputError
 
+MAX_COUNT = 250
+"""Of states, of inputs and of outputs, at which a design takes seconds."""
+
 
 class Limit(NamedTuple):
     """One side of a bound, or of one of `limits`: `name` may not pass `bound`."""
@@ -71,6 +74,8 @@ def checked_plant(A: object, B: object, given: Mapping[str, Any]) -> Plant:
     """Check a Regulator's options. None of them may differ from step to step."""
     a, b = checked_model(A, B)
     n, m = b.shape
+    _check_count("A", n, "states")
+    _check_count("B", m, "inputs")
     drift, u_ref = each_of("drift", given, n, 0.0), each_of("u_ref", given, m, 0.0)
     options: dict[str, Any] = {
         key: given.get(key) for key in ("state_names", "input_names", "limits")
@@ -86,6 +91,7 @@ def checked_plant(A: object, B: object, given: Mapping[str, Any]) -> Plant:
     names = CounterfactualMPC(1, **options).plan(a, b, np.zeros(n)).problem.names[: n + m]
     outputs = np.arange(n) if given["outputs"] is None else given["outputs"]
     C, output_names = output_rows(outputs, names[:n])
+    _check_count("outputs", len(C), "rows")
     if given["output_names"] is not None:
         output_names = _names(given["output_names"], len(C))
 
@@ -117,6 +123,11 @@ def checked_plant(A: object, B: object, given: Mapping[str, Any]) -> Plant:
         output_names=tuple(output_names),
         options=options,
     )
+
+
+def _check_count(key: str, count: int, what: str) -> None:
+    if count > MAX_COUNT:
+        raise InputError(key, f"has {count} {what}, and a Regulator's limit is {MAX_COUNT}")
 
 
 def _names(given: object, count: int) -> tuple[str, ...]:

@@ -85,6 +85,8 @@ class Regulator:
         **unknown: object,
     ) -> None:
         arguments = locals()
+        if "period" in unknown:
+            raise InputError("period", "A and B must be discrete; see discretise and from_system")
         checks.known_keys(unknown, OPTION_KEYS)
         given = {key: arguments[key] for key in OPTION_KEYS}
         self.plant = checked_plant(A, B, given)
@@ -110,7 +112,6 @@ class Regulator:
         self._memory = Memory(self.plant)
         self._steering: Steering | None = None
         self._given_target: Array | None = None
-        self._steps = 0
 
     def step(
         self,
@@ -148,18 +149,19 @@ class Regulator:
         if steering is None:
             values[memory.prediction] = state
             steering = self._steering = self._start()
-        self._steps += 1
+        memory.step += 1
 
         course = steering.course
         aim = course.learn(memory)
-        if aim is None or target is not None or len(memory.setpoints) > 1 or not steering.routine:
-            plan = steering.plan(self._steps, self._given_target)
+        unusual = target is not None or len(memory.setpoints) > 1 or memory.jumped_at == memory.step
+        if aim is None or unusual or memory.step >= steering.routine_until:
+            plan = steering.plan(self._given_target)
         else:
             plan = course.plan(state, aim, memory.input)
             if plan.status is not Status.SOLVED or not (
                 plan.cost < _NEGLIGIBLE or course.ends_well(plan, aim)
             ):
-                plan = steering.plan(self._steps, None)
+                plan = steering.plan(None)
         memory.input = plan.inputs[0].copy()
         if plan.status is Status.SOLVED:
             values[memory.prediction] = plan.states[0]

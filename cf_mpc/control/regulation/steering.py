@@ -15,26 +15,21 @@ from cf_mpc.control.regulation.design import Design
 from cf_mpc.control.regulation.memory import Memory
 from cf_mpc.control.regulation.noise import Berth, NoiseWatch
 from cf_mpc.control.regulation.plant import Plant
+from cf_mpc.control.regulation.sizing import Sizing
 from cf_mpc.control.regulation.target import Equilibria, Target
 from cf_mpc.control.regulation.units import Responses, units_for
-from cf_mpc.errors import InputError
 from cf_mpc.programming.status import Status
 
 _LONGER = 1.5  # the factor by which a horizon grows
-_CALMER = 2.0, 16.0  # the least and the most by which noise coarsens the scales at one time
-_WORTHWHILE = 0.9  # of the jitter: what a calmer design must come below
 _STRIDE_TRIES, _SHORTER_STRIDE, _LONGER_STRIDE = 12, 3.0, 1.2
 
 
 class Steering:
     """Keeps the course fit for the move at hand.
 
-    The design is for the largest move so far. One that shrank with the error would end as a relay,
-    and chatter under noise.
-
     Attributes:
         course: The one in force.
-        routine: Whether the next step may do without `plan`.
+        routine_until: The step from which `plan` is needed, even if nothing else calls for it.
     """
 
     def __init__(
@@ -47,16 +42,17 @@ class Steering:
     ) -> None:
         self._plant, self._responses, self._memory = plant, responses, memory
         self._overrides, self._options = overrides, options
-        self._noise, self._calm = NoiseWatch(len(plant.span)), 1.0
+        self._noise = NoiseWatch(len(plant.span))
         self._berth = Berth(plant.rows[:, : len(plant.A)])
         self._waypoint: Array | None = None
-        self._stride, self._ceiling, self.routine = 1.0, math.inf, False
+        self._stride, self._ceiling, self.routine_until = 1.0, math.inf, 0.0
         # What the limits allow of the first move can be known only once there are units.
         state = memory.values[memory.state]
         asked = abs(memory.setpoints - plant.C @ state).max(axis=0)
         rests = Equilibria(plant, units_for(plant, responses, asked), responses.unstable)
-        self._moves = self._errors(self._targets(rests, memory.setpoints))
-        self._follow(self._design(self._moves, self._calm))
+        moves = self._errors(self._targets(rests, memory.setpoints))
+        self._sizing = Sizing(plant, responses, overrides, moves)
+        self._follow(self._sizing.design)
 
     def target(self, given: Array | None) -> Target:
         """Describe the equilibrium for the present set-point, or the one that the user gave."""
@@ -68,19 +64,25 @@ class Steering:
         )
         return rests.described(target, setpoint, pressed)
 
-    def plan(self, step: int, given: Array | None) -> Plan:
+    def plan(self, given: Array | None) -> Plan:
         """Plan with care. `given` is a target (x, u) that replaces the derived one."""
-        memory, state = self._memory, self._state()
+        memory, state, step = self._memory, self._state(), self._memory.step
         surprise = state - memory.values[memory.prediction]
         self._berth.update(step, surprise)
-        if excess := self._noise.excess(step, self.course.design.jitter @ surprise):
-            self._calm_down(excess, surprise)
-        self._cover(self._errors(self._wanted(given, memory.setpoints)))
+        excess = self._noise.excess(step, self.course.design.jitter @ surprise)
+        if excess and self._sizing.calm_down(step, excess, surprise):
+            design = self._sizing.design
+            self._follow(design, max(self.course.choices.horizon, design.choices.horizon))
+        errors = self._errors(self._wanted(given, memory.setpoints))
+        if memory.jumped_at == step and self._sizing.refit(errors):
+            self._follow(self._sizing.design)
+        self._cover(errors)
         if given is not None:
             self._waypoint = None
         plan = self._direct(given) if self._waypoint is None else self._advance(self._waypoint)
         clear = self.course.problem[1].room + self.course.design.equilibria.slack
-        self.routine = self._waypoint is None and bool((clear > 2 * self._berth.widths).all())
+        routine = self._waypoint is None and (clear > 2 * self._berth.widths).all()
+        self.routine_until = self._sizing.review if routine else 0.0
         return plan
 
     def _direct(self, given: Array | None) -> Plan:
@@ -101,7 +103,7 @@ class Steering:
             elif given is not None:
                 return plan
             else:
-                self._waypoint, self._stride = self._plant.C @ plan.states[horizon // 2], 1.0
+                self._waypoint, self._stride = self._plant.C @ self._state(), 1.0
                 return self._advance(self._waypoint)
 
     def _shorten(self) -> bool:
@@ -116,18 +118,24 @@ class Steering:
     def _advance(self, waypoint: Array) -> Plan:
         """Aim as far on from the waypoint as a plan can still see its end: a reference governor."""
         goals = self._wanted(None, self._seen())[:, : len(self._plant.A)] @ self._plant.C.T
-        for _ in range(_STRIDE_TRIES if self._stride == 1 else 1):
-            nearer = waypoint + self._stride * (goals - waypoint)
+        stride = self._stride
+        for _ in range(_STRIDE_TRIES if stride == 1 else 1):
+            nearer = waypoint + stride * (goals - waypoint)
             plan, sound = self._try(self._wanted(None, nearer))
             if sound:
-                self._waypoint = None if self._stride == 1 else nearer[-1]
-                self._stride = min(_LONGER_STRIDE * self._stride, 1.0)
+                self._waypoint = None if stride == 1 else nearer[-1]
+                self._stride = min(_LONGER_STRIDE * stride, 1.0)
                 return plan
-            self._stride = max(self._stride / _SHORTER_STRIDE, _SHORTER_STRIDE**-_STRIDE_TRIES)
-        while True:
-            plan, _ = self._try(self._wanted(None, waypoint[None]))
-            if plan.status is Status.SOLVED or not self._shorten():
-                return plan
+            stride /= _SHORTER_STRIDE
+        plan, sound = self._try(self._wanted(None, waypoint[None]))
+        while plan.status is not Status.SOLVED and self._shorten():
+            plan, sound = self._try(self._wanted(None, waypoint[None]))
+        if sound:
+            self._stride = max(stride, _SHORTER_STRIDE**-_STRIDE_TRIES)
+        else:  # an upset has put even that out of sight, so come to rest first
+            self._waypoint = self._plant.C @ self._state()
+            self._stride = min(self._stride, 1 / _SHORTER_STRIDE)
+        return plan
 
     def _try(self, targets: Array) -> tuple[Plan, bool]:
         state = self._state()
@@ -163,33 +171,10 @@ class Steering:
         return abs((targets[:, : len(state)] - state) @ self._plant.C.T).max(axis=0)
 
     def _cover(self, errors: Array) -> bool:
-        """Design anew if these errors have outgrown the design, and say whether it did."""
-        if (errors <= self.course.design.units.covered).all():
-            return False
-        moves, old = np.maximum(self._moves, errors), self.course.design.units.sizes
-        try:
-            sizes = units_for(self._plant, self._responses, moves).sizes
-            calm = max(self._calm * (old / sizes).max(), 1.0)
-            self._follow(self._design(moves, calm))
-        except InputError:  # a runaway has left the range of floats; the old design must do
-            return False
-        self._moves, self._calm = moves, calm
-        return True
-
-    def _calm_down(self, excess: float, surprise: Array) -> None:
-        """Coarsen the outputs' scales, unless the noise comes from what the plant needs anyway."""
-        if "y_scale" in self._overrides:
-            return
-        calm = self._calm * float(np.clip(excess, *_CALMER))
-        design, horizon = self._design(self._moves, calm), self.course.choices.horizon
-        before, after = (abs(d.jitter) @ abs(surprise) for d in (self.course.design, design))
-        if after.max() < _WORTHWHILE * before.max():
-            self._calm = calm
-            self._follow(design, max(horizon, design.choices.horizon))
-
-    def _design(self, moves: Array, calm: float) -> Design:
-        units = units_for(self._plant, self._responses, moves)
-        return Design(self._plant, self._responses, units, calm, self._overrides)
+        step = self._memory.step
+        if changed := self._sizing.cover(step, errors, asked=self._memory.changed_at == step):
+            self._follow(self._sizing.design)
+        return changed
 
     def _follow(self, design: Design, horizon: int | None = None) -> None:
         if horizon is None:

@@ -62,7 +62,7 @@ class Equilibria:
         self._plant, self.matters = plant, _states_that_matter(plant)
         unit = np.concatenate([units.states, units.span])
         states, inputs = np.split(np.eye(n + m), [n])
-        outputs = plant.C @ states * unit / units.outputs[:, None]
+        outputs = plant.C @ states * unit / units.ranges[:, None]
         rest = (np.hstack([plant.A, plant.B]) - states) * unit / units.states[:, None]
         rest[~self.matters] = 0.0
         solve, free, conserved = _least_squares(rest)
@@ -84,7 +84,7 @@ class Equilibria:
             if basis.size
         ] or [np.zeros((n + m, 1))]
         for rows, wanted in (
-            (outputs, setpoint / units.outputs[:, None]),
+            (outputs, setpoint / units.ranges[:, None]),
             (inputs, (plant.u_ref / units.span)[:, None] * one),
             (states, state),
         ):

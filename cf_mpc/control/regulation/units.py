@@ -13,6 +13,7 @@ import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.control.regulation.plant import Plant
+from cf_mpc.control.regulation.reserve import Reserve
 
 QUICKEST = 3  # steps after the dead time, whose reach is the smallest move worth a design
 RAMP = 10  # steps, in which `u_rate` gives an input its unit
@@ -34,6 +35,7 @@ class Responses:
         delays: For each output, the steps before any input shows in it.
         pace: The steps that a move is given when no bound says how long it takes.
         unstable: Whether the plant runs away by itself.
+        reserve: What these responses make it unwise to count on.
     """
 
     def __init__(self, plant: Plant) -> None:
@@ -58,6 +60,7 @@ class Responses:
         fastest = abs(np.log(poles[abs(poles) > 0.05])).max(initial=0.0)
         natural = min(0.5 / fastest, 100) if fastest > 1e-4 else 0
         self.pace = int(self.delays.max()) + max(round(natural), RAMP)
+        self.reserve = Reserve(plant, self.pace, unstable=self.unstable)
 
     def index(self, steps: Any) -> Any:
         """Return where so many steps are found."""
@@ -73,6 +76,7 @@ class Units:
         span: What each input has to offer.
         inputs: The scale at which each input is priced.
         outputs: How far the inputs can move each output at the plant's own pace.
+        ranges: The same in the long run, up to a common factor.
         sizes: The move that each output is designed for.
         covered: The error up to which that design stands.
     """
@@ -81,6 +85,7 @@ class Units:
     span: Array
     inputs: Array
     outputs: Array
+    ranges: Array
     sizes: Array
     covered: Array
 
@@ -108,9 +113,9 @@ def units_for(plant: Plant, responses: Responses, moves: Array) -> Units:
     sizes = np.maximum.reduce([moves, STILL * share * reach[when], least])
     sizes = np.where(movable, sizes, idle)
     covered = np.where(movable, np.where(anchored, 2 * sizes, 0.0), math.inf)
-    return Units(
-        states, span, inputs, np.where(paced @ span > 0, paced @ span, idle), sizes, covered
-    )
+    soon, late = paced @ span, reach[responses.index(RAMP * responses.pace)]
+    soon, late = np.where(movable, soon, idle), np.where(movable, late, idle)
+    return Units(states, span, inputs, soon, late / (late / soon).min(), sizes, covered)
 
 
 def _spans(gains: Array, stated: Array, moves: Array) -> tuple[Array, Any]:
