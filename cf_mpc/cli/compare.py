@@ -8,6 +8,7 @@ from typing import Any
 from cf_mpc.cli import trips
 from cf_mpc.cli.output import Report, note
 from cf_mpc.control.planners import SOLVERS
+from cf_mpc.errors import InputError
 from cf_mpc.robot.parameters import Settings
 from cf_mpc.robot.settings import CounterfactualSettings, LqrSettings
 from cf_mpc.sim.closed_loop import drive_to_goal
@@ -35,7 +36,7 @@ def run(options: argparse.Namespace) -> Report:
     scene = SimulatorSettings(**_own(SimulatorSettings, given))
     scenario, world, shared = scene.load_scenario(), scene.load_world(), _own(LqrSettings, given)
     if "goal" not in given:
-        raise trips.NO_GOAL
+        raise InputError("--goal", trips.NO_GOAL)
     law = {name: getattr(options, name) for name in ("terminal", "thrifty", "solver", "effort")}
     ours = CounterfactualSettings(**shared, **law)
     controllers = [ours, *(LqrSettings(**shared, q=q) for q in PAPER_WEIGHTS)]

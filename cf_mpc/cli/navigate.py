@@ -42,7 +42,7 @@ def run(options: argparse.Namespace) -> Report:
         raise InputError("--fast", "is for the cart in open ground; `cf-mpc compare` never waits")
     specs = nodes_to_start(arguments, fast=options.fast)
     if "goal" not in specs[-1].parameters and specs[0].parameters.get("world"):
-        raise trips.NO_GOAL
+        raise InputError("--goal", trips.NO_GOAL)
     if not has_ros():
         raise InputError("rclpy", f"{NO_ROS}. `cf-mpc compare` runs the same loop without it")
     from cf_mpc.nodes.recording import record_runs

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 from cf_mpc.cli.output import Report, table
 from cf_mpc.cli.plots.courses import draw_courses
 from cf_mpc.cli.plots.trips import draw_runs
-from cf_mpc.errors import InputError
 from cf_mpc.sim.closed_loop import Run
 from cf_mpc.sim.ground.named_worlds import NAMED_WORLDS
 from cf_mpc.sim.ground.terrains import NAMED, Terrain
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 TERRAIN_HELP = f"a CSV file, a map's YAML file, or one of {', '.join(NAMED)}"
-NO_GOAL = InputError("--goal", "a map has no goal of its own; give one")
+NO_GOAL = "a map has no goal of its own; give one"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
