@@ -5,13 +5,15 @@ from __future__ import annotations
 import multiprocessing
 import timeit
 import tracemalloc
+from functools import partial
 
 import numpy as np
 
-from benchmarks.problems import cart
-from benchmarks.timing import Stopwatch
+from benchmarks.problems import cart, masses
+from benchmarks.timing import Answer, Stopwatch, in_turns, timed_plan
 from cf_mpc import CounterfactualMPC
 from cf_mpc.cli.output import table
+from cf_mpc.control.solver import kernel
 from cf_mpc.robot.settings import CounterfactualSettings
 
 HORIZONS = (30, 300, 3000)
@@ -40,6 +42,21 @@ def memory_per_stage(horizon: int, bounded: bool) -> float:
     return peak / horizon
 
 
+def by_instruction_set(n: int, m: int) -> tuple[object, ...]:
+    """Return the median microseconds of a plan on a chain of masses, with each one."""
+    family, random = masses(n, m), np.random.default_rng(0)
+    planner = CounterfactualMPC(family.horizon, **family.options)
+    instances = [family.draw(random) for _ in range(10)]
+
+    def plans(name: str) -> list[Answer]:
+        kernel.use_instruction_set(name)
+        return [timed_plan(planner.plan, *instance) for instance in instances]
+
+    # The fastest comes last, and so stays in use.
+    runs = in_turns({name: partial(plans, name) for name in kernel.instruction_sets()[::-1]})
+    return family.name, *(f"{run.median:.0f}" for run in runs.values())
+
+
 def control_step(settings: CounterfactualSettings) -> tuple[float, float]:
     """Return the microseconds of a node's first control step, and of its later ones."""
     pilot = settings.cart_pilot()
@@ -48,7 +65,7 @@ def control_step(settings: CounterfactualSettings) -> tuple[float, float]:
 
 
 def report() -> str:
-    """Return both tables."""
+    """Return the tables."""
     growth = [
         (cart(T, bounded=b).name, f"{time_per_stage(T, b):.0f}", f"{memory_per_stage(T, b):.0f}")
         for b in (False, True)
@@ -65,6 +82,10 @@ def report() -> str:
     return "\n\n".join(
         [
             table(("problem", "ns a step and iteration", "bytes a step"), growth),
+            table(
+                ("µs by instruction set", *kernel.instruction_sets()[::-1]),
+                [by_instruction_set(*size) for size in ((12, 3), (30, 10), (60, 20))],
+            ),
             table(("control step", "first µs", "median µs"), steps),
         ]
     )

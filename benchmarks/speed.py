@@ -1,8 +1,9 @@
-"""Time our solver beside DAQP, PIQP and Fatrop, in turns, on the same problems."""
+"""Time our solver beside DAQP, PIQP, HPIPM and Fatrop, in turns, on the same problems."""
 
 from __future__ import annotations
 
 import argparse
+import importlib.util
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks import loops, scaling
+from benchmarks import hpipm_peer, loops, scaling
 from benchmarks.peers import casadi_peer
 from benchmarks.problems import Family, Instance, Timed, cart, masses, quadcopters
 from benchmarks.qp_peers import daqp_peer, piqp_peer
@@ -21,7 +22,7 @@ from cf_mpc.cli.output import note, table
 from cf_mpc.cli.plots.files import save
 
 QUADRATIC, QUARTIC = "cf_mpc.LQR", "cf_mpc"
-PEERS = {QUADRATIC: ("DAQP", "PIQP"), QUARTIC: ("Fatrop",)}
+PEERS = {QUADRATIC: ("DAQP", "PIQP", "HPIPM"), QUARTIC: ("Fatrop",)}
 WARM_UP = 2
 
 Results = dict[str, tuple[Run, Array]]
@@ -41,6 +42,8 @@ def measure(family: Family, problems: int) -> Results:
     }
     if not family.bends:
         solvers |= {"DAQP": daqp_peer(family, sample), "PIQP": piqp_peer(family, sample)}
+        if importlib.util.find_spec(hpipm_peer.MODULE):
+            solvers["HPIPM"] = hpipm_peer.hpipm_peer(family, sample)
     solvers["Fatrop"] = casadi_peer("fatrop", family, sample)
     runs = in_turns({name: _through(solver, instances) for name, solver in solvers.items()})
 
@@ -89,11 +92,13 @@ def draw(figure: Figure, results: dict[str, Results]) -> None:
     for axes, title, (ours, peers) in zip(panels, titles, PEERS.items(), strict=True):
         for index, name in enumerate((ours, *peers)):
             found = [(row, r[name][0]) for row, r in enumerate(results.values()) if name in r]
+            if not found:
+                continue
             rows, medians, tails = np.array([(row, r.median, r.p99) for row, r in found]).T
-            colour = f"C{index + 2 * (name == 'Fatrop')}"
+            colour = f"C{index + 3 * (name == 'Fatrop')}"
             spread = [0 * tails, tails - medians]
             axes.errorbar(
-                medians, rows + 0.2 * index - 0.2, None, spread, "o", c=colour, label=name
+                medians, rows + 0.15 * index - 0.2, None, spread, "o", c=colour, label=name
             )
         axes.set(
             xscale="log", title=title, xlabel="µs: the median, and a line to the 99th percentile"

@@ -16,6 +16,7 @@ import numpy as np
 from cf_mpc.checks import Array
 from cf_mpc.control.horizon import HorizonProblem
 from cf_mpc.control.plan import no_terminal_weight
+from cf_mpc.control.solver import terminal_weight
 from cf_mpc.errors import InputError
 
 
@@ -155,6 +156,7 @@ class Condensed:
         """Return rows whose squares sum to the terminal requirement of a group of columns."""
         problem, scale = self._problem, self._problem.scale
         states = members[members < problem.n]
+        weight: Array | None
         if problem.terminal_matrix is not None:
             weight = problem.terminal_matrix[np.ix_(states, states)]
             weight = weight * scale[states] * scale[states, None]
@@ -163,27 +165,10 @@ class Condensed:
             F = self._F[-1][np.ix_(states, both)] * scale[both] / scale[states, None]
             seen = members[self.tracked[members] & ~self.hard[members]]
             C = self._rows[-1][np.ix_(seen, states)] * scale[states] / self.scale[-1, seen, None]
-            weight = _riccati_weight(F[:, : len(states)], F[:, len(states) :], C.T @ C)
+            if (weight := terminal_weight(F, C.T @ C)) is None:
+                raise no_terminal_weight()
         values, vectors = np.linalg.eigh(weight)
         return (vectors * np.sqrt(values.clip(0))).T @ self._affine[-1, states]
-
-
-def _riccati_weight(A: Array, B: Array, Q: Array) -> Array:
-    """Return P - Q. As in the compiled solver, a mode that Q does not show gets a slight weight."""
-    from scipy.linalg import solve_discrete_are
-
-    if not Q.any():
-        return Q
-    B = B if B.size else np.zeros((len(A), 1))
-    for weight in (Q, Q + 1e-8 * np.eye(len(A))):
-        try:
-            P = solve_discrete_are(A, B, weight, np.eye(B.shape[1]))
-        except (np.linalg.LinAlgError, ValueError):
-            continue
-        gain = np.linalg.solve(np.eye(B.shape[1]) + B.T @ P @ B, B.T @ P @ A)
-        if np.abs(np.linalg.eigvals(A - B @ gain)).max() < 1 - 1e-12:
-            return P - weight
-    raise no_terminal_weight()
 
 
 def _reachable_rates(problem: HorizonProblem) -> Array:

@@ -135,9 +135,8 @@ def _bound_price(given: object) -> tuple[float, float]:
     prices = dict.fromkeys(("linear", "quadratic"), DEFAULT_BOUND_PRICE)
     if given is not None:
         if not isinstance(given, Mapping):
-            raise InputError(
-                "bound_price", "expected a mapping with linear and quadratic, or strict"
-            )
+            expected = "strict, or a mapping with linear and quadratic"
+            raise InputError("bound_price", f"expected {expected}; got {checks.shown(given)}")
         checks.known_keys(given, prices, prefix="bound_price.")
         for key, value in given.items():
             prices[key] = checks.number(f"bound_price.{key}", value)

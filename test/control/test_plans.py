@@ -8,6 +8,7 @@ from scipy.linalg import block_diag, solve_discrete_are
 
 from cf_mpc import LQR, CounterfactualMPC, Status
 from cf_mpc.control.models import cart_model
+from cf_mpc.control.solver import block_labels, terminal_weight
 
 CART = cart_model(0.4, 0.5)
 START = np.array([1.0, -0.7, 0.3, 0.2])
@@ -164,6 +165,11 @@ def test_the_terminal_weight_is_scipys_riccati_solution(seed):
     plan = CounterfactualMPC(1, terminal=True).plan(A, B, x0)
     expected = plan.states[0] @ weight @ plan.states[0]
     assert plan.specifications.terminal == pytest.approx([expected], rel=1e-7)
+    assert terminal_weight(np.hstack([A, B])) == pytest.approx(weight)
+
+
+def test_the_carts_axes_are_its_blocks():
+    assert block_labels(*CART).tolist() == [0, 1, 0, 1, 0, 1]
 
 
 def test_the_receding_lqr_minimises_the_weighted_squares():

@@ -1,5 +1,7 @@
 """The compiled horizon solver: one module for each concept, with its interface in a `.pxd` file."""
 
+from cf_mpc.control.solver.plant import block_labels, terminal_weight
+
 try:
     from cf_mpc.control.solver.kernel import Kernel, Recollection
 except ModuleNotFoundError as error:
@@ -8,4 +10,4 @@ except ModuleNotFoundError as error:
         "current folder to an installed copy: change folder, or run `pip install -e .`"
     ) from error
 
-__all__ = ["Kernel", "Recollection"]
+__all__ = ["Kernel", "Recollection", "block_labels", "terminal_weight"]

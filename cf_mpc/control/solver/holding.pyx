@@ -7,7 +7,7 @@ it gives up when the revisions do not die down.
 
 from libc.math cimport INFINITY, isfinite
 
-from cf_mpc.control.solver.algebra cimport larger
+from cf_mpc.control.solver.algebra cimport clipped, larger
 from cf_mpc.control.solver.block cimport may_iterate
 from cf_mpc.control.solver.constants cimport BOUND_TOLERANCE
 from cf_mpc.control.solver.cost cimport (
@@ -21,7 +21,7 @@ from cf_mpc.control.solver.stopping cimport cost_of_size, finished, has_settled,
 
 cdef double STIFFNESS = 1e8     # of the spring, over the cost's curvature
 cdef double COST_NOISE = 1e-6   # a rise that may be rounding, under a large terminal weight
-cdef double SHORT_STEP = 1e-2   # over the block's size
+cdef double SHORT_STEP = 2e-2   # over the block's size
 cdef double CONTRACTION = 0.05  # of one step over the one before
 cdef double STALE = 100.0       # how much shorter a last step must be, if its factors were old
 cdef double LEAP = 5.0          # a step over the block's size that shows the guess to be absurd
@@ -42,11 +42,14 @@ cdef inline double damped(Block* b, double* cost) nogil:
 
 cdef inline bint factors_serve_again(Block* b, bint reused, double moved, double before) nogil:
     """With the same grips a quadratic has the same Hessian, and after a short step a quartic has
-    nearly. The factors then serve for as long as the steps shrink fast. Small ones are cheap.
+    nearly. The factors then serve for as long as the steps shrink fast.
+
+    Beside a step with old factors, new ones cost in proportion to the span; small ones are cheap.
     """
+    cdef double worth = clipped(b.span / 16.0, 1.0, 5.0)
     if reused:
-        return moved <= CONTRACTION * before
-    return b.quadratic or (moved <= SHORT_STEP * b.size and not b.small)
+        return moved <= worth * CONTRACTION * before
+    return b.quadratic or (moved <= worth * SHORT_STEP * b.size and not b.small)
 
 
 cdef inline void find_step(Block* b, bint gripped, double spring, bint reuse) nogil:
