@@ -11,7 +11,7 @@ import numpy as np
 from cf_mpc import Plan, Status
 from cf_mpc.checks import Array
 
-ROUNDS = 3
+ROUNDS = 5
 WRONG = 1e-3
 """An error in the first input above this, in the input's scale, counts as a wrong plan."""
 
@@ -64,13 +64,13 @@ def timed_plan(plan: Callable[..., Plan], *arguments: object, **keywords: object
 
 
 def in_turns(solvers: Mapping[str, Callable[[], list[Answer]]]) -> dict[str, Run]:
-    """Let each solver go through its problems, round after round; keep each one's median time."""
+    """Let each solver go through its problems, round after round; keep each one's best time."""
     rounds = [{name: solve() for name, solve in solvers.items()} for _ in range(ROUNDS)]
     return {
         name: Run(
             np.array([answer.first_input for answer in rounds[-1][name]]),
             np.array([answer.iterations for answer in rounds[-1][name]]),
-            1e6 * np.median([[answer.seconds for answer in each[name]] for each in rounds], axis=0),
+            1e6 * np.min([[answer.seconds for answer in each[name]] for each in rounds], axis=0),
         )
         for name in solvers
     }

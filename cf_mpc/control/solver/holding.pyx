@@ -66,7 +66,7 @@ cdef inline void find_step(Block* b, bint gripped, double spring, bint reuse) no
 
 cdef bint solve_by_holding(Block* b, bint warm) nogil:
     cdef int settled_for = 0, fewest = 0, stalled = 0, guesses = 0
-    cdef double length, decrement, left, before, moved = INFINITY, missed = INFINITY, spring = 0.0
+    cdef double length, decrement, left, before, moved = INFINITY, spring = 0.0
     cdef double cost = cost_along(b, 0.0), leap = LEAP * larger(b.size, worst_excess(b))
     cdef bint exact, within, settled, follows = not warm, reuse = False
     cdef Revision now = no_revision()
@@ -106,9 +106,8 @@ cdef bint solve_by_holding(Block* b, bint warm) nogil:
         reuse = now.changed == 0 and length == 1.0 and factors_serve_again(b, reuse, moved, before)
         if guesses < OPENING or 0 < now.changed < fewest:
             fewest, stalled = now.changed, 0
-        elif now.changed or now.residual > larger(0.5 * missed, BOUND_TOLERANCE * b.size):
+        elif now.changed:
             stalled += 1
-        missed = now.residual
         if stalled > PATIENCE or guesses >= MOST_GUESSES:
             break
     return False
