@@ -8,8 +8,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 HAS_ROS := $(BIN)/python -c "import rclpy" 2>/dev/null
 SOLVER := cf_mpc/control/solver
 SOURCES := setup.py $(wildcard $(addprefix $(SOLVER)/,*.pyx *.pxd *.h dense.c))
-# Reference problems that the benchmark adds where they are at hand.
+# Reference data that the benchmarks use where it is at hand.
 PLANS ?= $(wildcard ../shared/reference/plans.json)
+JOBS ?= $(wildcard ../shared/reference/loops.json)
 WORLDS ?= $(wildcard ../shared/reference/barn_worlds.json)
 
 .PHONY: demo test lint bench barn clean
@@ -34,7 +35,7 @@ lint: $(VENV)/has-lint
 	$(BIN)/lint-imports --no-cache
 
 bench: $(VENV)/has-bench
-	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.speed --plot speed.png $(PLANS:%=--plans %) $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.speed --plot speed.png $(PLANS:%=--plans %) $(JOBS:%=--jobs %) $(ARGS)
 
 barn: $(VENV)/has-bench
 	$(if $(WORLDS),,$(error Give the worlds' file: make barn WORLDS=FILE))

@@ -13,9 +13,10 @@ import numpy as np
 from benchmarks.barn_trial import ROBOT, TOLD
 from cf_mpc.cli.output import table
 from cf_mpc.robot.settings import CounterfactualSettings
-from cf_mpc.sim.course import Course, Record
+from cf_mpc.sim.course import Course
 from cf_mpc.sim.ground.shapes import Disc, walls
 from cf_mpc.sim.ground.worlds import World
+from cf_mpc.sim.logbook import Record
 from cf_mpc.sim.settings import SimulatorSettings
 
 UTM = complex(505_759.7, 3_564_595.3)
