@@ -16,12 +16,19 @@ from cf_mpc.robot.settings import CounterfactualSettings
 from cf_mpc.sim.course import Course
 from cf_mpc.sim.ground.shapes import Disc, walls
 from cf_mpc.sim.ground.worlds import World
-from cf_mpc.sim.logbook import Record
 from cf_mpc.sim.settings import SimulatorSettings
 
 UTM = complex(505_759.7, 3_564_595.3)
 STRETCH = 100  # m
 HEADINGS = ("run", "up to (m)", "median (ms)", "99% (ms)", "points", "blocks", "resident (MB)")
+
+
+class Unrecorded(Course):
+    """Keeps no record of its plans and places, which would grow and is not the controller's."""
+
+    def note(self, time: float) -> bool:
+        """Write nothing down."""
+        return False
 
 
 def corridor(length: int, origin: complex, beams: int) -> Course:
@@ -32,7 +39,7 @@ def corridor(length: int, origin: complex, beams: int) -> Course:
     scene: dict[str, Any] = ROBOT | {"start": start, "start_yaw": 0.0, "scan_beams": beams}
     told: dict[str, Any] = TOLD | {"goal": goal}
     settings = CounterfactualSettings(**told)
-    return Course(settings, SimulatorSettings(**scene), World([*sides, *posts]))
+    return Unrecorded(settings, SimulatorSettings(**scene), World([*sides, *posts]))
 
 
 def stretches(name: str, length: int, origin: complex = 0j, beams: int = 720) -> list[list[str]]:
@@ -40,11 +47,11 @@ def stretches(name: str, length: int, origin: complex = 0j, beams: int = 720) ->
     course, rows = corridor(length, origin, beams), []
     for end in range(STRETCH, length + 1, STRETCH):
         record = course.run(STRETCH, partial(_is_past, origin.real + end))
-        if record.outcome != "finished" or record.collisions:
-            raise SystemExit(f"{name}: {record.collisions} collisions, {record.reason}")
+        contacts = course.simulator.contacts
+        if record.outcome != "finished" or (contacts and contacts.collisions):
+            raise SystemExit(f"{name}: a collision, or {course.supervisor.reason}")
         times = [f"{1e3 * np.percentile(record.step_times, p):.2f}" for p in (50, 99)]
-        del record
-        course.record = Record()  # which would grow, and is no part of the controller
+        record.step_times.clear()
         gc.collect()
         resident = 4096e-6 * int(Path("/proc/self/statm").read_text().split()[1])
         memory = len(course.supervisor.obstacles()), sys.getallocatedblocks(), round(resident)

@@ -18,6 +18,7 @@ from cf_mpc.navigation.way import Survey, Way, spacing
 
 _STANDOFF = 2.0  # radii short of a blockage, which leaves a person room to step aside
 _ASIDE = 0.6  # of the tolerance, by which a goal may be moved out of an obstacle's reach
+_DEPTH = 7.0  # radii
 _AMPLE = 8.0  # margins of room, beyond which more makes no difference
 
 
@@ -27,6 +28,7 @@ class AmongObstacles:
     def __init__(self, around: Surroundings) -> None:
         self._around, self._way = around, Way(around)
         self._named = complex(math.nan)
+        self._detouring = False
 
     def obstacles(self) -> Points:
         """Return what is to be avoided."""
@@ -46,6 +48,7 @@ class AmongObstacles:
         self._skip_what_is_blocked(course, state, limits)
         if course.is_under(state.position):
             self._way.forget()
+            self._detouring = False
             return self._measured(along(course, NO_POINTS, limits), limits)
         entry = course.at(course.entry)
         target = self._free_spot(entry, limits)
@@ -76,6 +79,7 @@ class AmongObstacles:
     def _skip_what_is_blocked(self, course: Course, state: BodyState, limits: Limits) -> None:
         """Leave a path as late as is smooth, for the first place beyond that has room."""
         if not course.left:
+            self._detouring = False
             return
         step, roomy = spacing(limits), limits.radius + limits.margin / 2
         notice = 3 * limits.radius + abs(state.velocity) ** 2 / limits.acceleration
@@ -88,6 +92,13 @@ class AmongObstacles:
         if len(shut):
             beyond = np.argmax(np.append(distances[shut[0] :] >= roomy, True))
             course.skip_to(course.done + float(shut[0] + beyond) * step)
+            self._detouring = True
+        # How deep the obstacle is cannot be seen yet. Aiming just behind its face, the robot would
+        # try each side in turn, so a hidden place is kept well ahead of it.
+        entry = course.at(course.entry)
+        ahead = ((entry - state.position) / direction(course.at(course.entry + step) - entry)).real
+        if self._detouring and 0 < ahead < _DEPTH * limits.radius and self._around.is_hidden(entry):
+            course.skip_to(course.done + step)
 
     def _lies_within(self, survey: Survey, limits: Limits) -> bool:
         """Whether the target may be inside the very thing that shuts the way to it."""

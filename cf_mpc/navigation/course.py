@@ -45,8 +45,10 @@ class Course:
     @property
     def entry(self) -> float:
         """Where along the path to head for: at a slant if off it, but never past its start."""
+        if self.done and self.left < 4 * min(self._offset, ON_COURSE):
+            return self.length  # a swerve onto the last of it would take from the braking
         slanted = self.done > 0 and self._offset > ON_COURSE
-        lead = min(2 * self._offset, _LONGEST_LEAD) if slanted else 0.0
+        lead = min(1.5 * self._offset, _LONGEST_LEAD) if slanted else 0.0
         return min(self.done + lead, self.length)
 
     def continue_from(self, earlier: Course) -> None:
@@ -57,7 +59,7 @@ class Course:
 
     def is_under(self, position: complex) -> bool:
         """Whether the robot is on a path, and needs no approach to it."""
-        return self.left > 0 and abs(self.at(self.entry) - position) <= ON_COURSE
+        return self.entry < self.length and abs(self.at(self.entry) - position) <= ON_COURSE
 
     def at(self, length: float) -> complex:
         """Return the point at a length from the start."""

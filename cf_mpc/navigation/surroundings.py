@@ -71,6 +71,10 @@ class Surroundings:
             foreseen = mover.foreseen(foreseen, position, limits)
         self._keep(seen, misses[distances < reach], foreseen)
 
+    def is_hidden(self, point: complex) -> bool:
+        """Whether a place lies behind something that the latest scan saw."""
+        return bool(self._sweeps) and bool(self._sweeps[-1][1].beyond(np.array([point]))[0] < 0)
+
     def has_just_come(self, point: complex) -> bool:
         """Whether a recent scan saw right through the place of an obstacle, and so it moves."""
         places = point + self._cell * np.array([0, 1, 1j, -1, -1j])

@@ -109,6 +109,13 @@ def test_a_new_path_that_starts_behind_the_robot_is_joined_ahead(drive):
     assert min(abs(command.linear) for command in commands[:60]) > 0.3
 
 
+@each_drive
+def test_a_path_that_is_joined_just_before_its_end_is_not_overrun(drive):
+    trip = along([0, 3, 3 + 2j], drive, {"shapes": [Disc(3, 0.5)]}, robot_radius=0.3)
+    trip.run_until(State.ARRIVED, seconds=15)
+    assert np.imag(trip.path).max() <= 2.03
+
+
 def test_waypoints_are_visited_from_the_first():
     trip = along([1 + 1j, 2 + 1j, 2 + 2j])
     trip.run_until(State.ARRIVED)
@@ -146,4 +153,5 @@ def test_it_goes_round_what_is_on_the_path_and_then_back_to_it(drive, thing):
     driven = np.array(trip.path)
     astray = np.abs(driven[:, None] - dense(path)).min(axis=1)
     assert trip.contacts.collisions == 0
+    assert trip.travelled < 10
     assert astray[np.abs(driven - 3) > 2.2].max() <= 0.1
