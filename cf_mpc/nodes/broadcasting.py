@@ -20,7 +20,7 @@ try:
 except ImportError:
     TFMessage = None
 
-_LISTEN_FIRST = 1.0  # s
+_LISTEN_FIRST = 4.0  # s; a node that Fast DDS misses at first is found at its announcement, 3 s on
 _ALL_STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _ANY_MOVING = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 

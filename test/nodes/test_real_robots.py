@@ -1,6 +1,7 @@
 """Fifteen things that real robots do, and the stop service: real messages, separate processes."""
 
 import math
+import re
 import signal
 
 import pytest
@@ -144,7 +145,8 @@ def test_10_a_leading_slash_names_the_same_frame(probe, make_base):
     probe.start("lqr_baseline", drive="holonomic")
     probe.until_said("no goal yet", "/lqr_baseline")
     probe.send_goal(1, 1, "map")
-    probe.until_said("in the frame 'map' but odometry is in 'odom'", "/lqr_baseline")
+    probe.until_said("goal refused", "/lqr_baseline")
+    assert re.search("'map'.* 'odom'.*Fixed Frame", probe.status("/lqr_baseline")["message"])
     assert not base.commands
     probe.send_goal(0.4, 0, "odom")
     assert_arrives(probe, base, node="/lqr_baseline")

@@ -81,6 +81,6 @@ def test_it_leaves_a_real_robots_frame_alone(probe, msg, tf_message, topic):
     probe.node.create_timer(0.05, lambda: publisher.publish(real))
     heard, odometry = probe.listen(tf_message, "/tf"), probe.listen(msg.Odometry, "odom")
     process = probe.start("terrain_sim")
-    probe.until(lambda: len(odometry) > 100)
+    probe.until(lambda: len(odometry) > 250)  # 5 s, by which it would have begun
     assert "another node broadcasts the frame 'base_link'" in process.log
     assert all(message == real for message in heard)
