@@ -1,8 +1,8 @@
 """Fifteen things that real robots do, and the stop service: real messages, separate processes."""
 
 import math
-import re
 import signal
+from importlib.util import find_spec
 
 import pytest
 
@@ -145,8 +145,11 @@ def test_10_a_leading_slash_names_the_same_frame(probe, make_base):
     probe.start("lqr_baseline", drive="holonomic")
     probe.until_said("no goal yet", "/lqr_baseline")
     probe.send_goal(1, 1, "map")
-    probe.until_said("goal refused", "/lqr_baseline")
-    assert re.search("'map'.* 'odom'.*Fixed Frame", probe.status("/lqr_baseline")["message"])
+    if find_spec("tf2_ros"):
+        probe.until_said("no transform between 'map' and 'odom'", "/lqr_baseline")
+    else:
+        probe.until_said("in the frame 'map' but odometry is in 'odom'", "/lqr_baseline")
+    assert "Fixed Frame to 'odom'" in probe.status("/lqr_baseline")["message"]
     assert not base.commands
     probe.send_goal(0.4, 0, "odom")
     assert_arrives(probe, base, node="/lqr_baseline")
