@@ -7,7 +7,8 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 HAS_ROS := $(BIN)/python -c "import rclpy" 2>/dev/null
 SOLVER := cf_mpc/control/solver
-SOURCES := setup.py $(wildcard $(addprefix $(SOLVER)/,*.pyx *.pxd *.h dense.c))
+CYTHON := $(shell find cf_mpc -name '*.pyx')
+SOURCES := setup.py $(CYTHON) $(wildcard $(addprefix $(SOLVER)/,*.pxd *.h dense.c))
 # Reference data that the benchmarks use where it is at hand.
 PLANS ?= $(wildcard ../shared/reference/plans.json)
 JOBS ?= $(wildcard ../shared/reference/loops.json)
@@ -42,7 +43,7 @@ barn: $(VENV)/has-bench
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.barn $(WORLDS) $(or $(ARGS),--controller cf lqr tuned)
 
 clean:
-	rm -rf $(VENV) build cf_mpc.egg-info $(SOLVER)/*.so $(patsubst %.pyx,%.c,$(wildcard $(SOLVER)/*.pyx))
+	rm -rf $(VENV) build cf_mpc.egg-info $(CYTHON:.pyx=.*.so) $(CYTHON:.pyx=.c)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)

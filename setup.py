@@ -51,6 +51,14 @@ def solver_module(source: Path) -> Extension:
     return module
 
 
+def plain_module(source: Path) -> Extension:
+    """Describe a hot loop outside the solver, which stands alone in its file."""
+    name = ".".join(source.with_suffix("").parts)
+    module = Extension(name, sources=[str(source)], extra_compile_args=["-O3", "-fno-math-errno"])
+    module.cython_directives = DIRECTIVES
+    return module
+
+
 setup(
     name="cf_mpc",
     version="0.1.0",
@@ -58,8 +66,11 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["cf_mpc", "cf_mpc.*"]),
-    package_data={"cf_mpc": ["py.typed"], "cf_mpc.control.solver": ["*.pyi"]},
-    ext_modules=[solver_module(source) for source in sorted(Path(SOLVER).glob("*.pyx"))],
+    package_data={"cf_mpc": ["py.typed"], "": ["*.pyi"]},
+    ext_modules=[
+        solver_module(source) if source.parent == Path(SOLVER) else plain_module(source)
+        for source in sorted(Path("cf_mpc").rglob("*.pyx"))
+    ],
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/cf_mpc"]),
         ("share/cf_mpc", ["package.xml"]),

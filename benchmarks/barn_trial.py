@@ -18,10 +18,10 @@ from cf_mpc.checks import Array
 from cf_mpc.errors import InputError
 from cf_mpc.files import MAX_DOCUMENT_BYTES, read_text
 from cf_mpc.robot.settings import CounterfactualSettings, LqrSettings
-from cf_mpc.sim.course import Course
 from cf_mpc.sim.ground.shapes import Disc
 from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.settings import SimulatorSettings
+from cf_mpc.sim.simulated_trip import SimulatedTrip
 
 GOAL, FINISH_WITHIN, TIME_LIMIT = complex(-2.25, 13), 1.0, 100.0
 FIRST_POST, POST_SPACING, POST_RADIUS = complex(-4.425, 0.075), 0.15, 0.075
@@ -119,16 +119,16 @@ class Trial:
     weights: dict[str, Any] = field(default_factory=dict)
     seed: int = 0
 
-    def drive(self) -> Course:
+    def drive(self) -> SimulatedTrip:
         """Drive until the finish, a collision, a stop that lasts, or the time limit."""
         kind = LqrSettings if self.controller == "lqr" else CounterfactualSettings
         seed = 1000 * self.seed + self.world.number
         scene = SimulatorSettings(**ROBOT | VARIANTS[self.variant], seed=seed)
-        course = Course(kind(**TOLD | self.weights), scene, self.world.world())
+        course = SimulatedTrip(kind(**TOLD | self.weights), scene, self.world.world())
         course.run(TIME_LIMIT, until=lambda c: c.record.collisions or _has_finished(c))
         return course
 
-    def judge(self, course: Course) -> Result:
+    def judge(self, course: SimulatedTrip) -> Result:
         """Score a course that was driven."""
         record, place = course.record, course.simulator.body.position
         failure = ""
@@ -151,5 +151,5 @@ class Trial:
         return self.judge(self.drive())
 
 
-def _has_finished(course: Course) -> bool:
+def _has_finished(course: SimulatedTrip) -> bool:
     return abs(course.simulator.body.position - GOAL) <= FINISH_WITHIN

@@ -13,17 +13,17 @@ import numpy as np
 from benchmarks.barn_trial import ROBOT, TOLD
 from cf_mpc.cli.output import table
 from cf_mpc.robot.settings import CounterfactualSettings
-from cf_mpc.sim.course import Course
 from cf_mpc.sim.ground.shapes import Disc, walls
 from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.settings import SimulatorSettings
+from cf_mpc.sim.simulated_trip import SimulatedTrip
 
 UTM = complex(505_759.7, 3_564_595.3)
 STRETCH = 100  # m
 HEADINGS = ("run", "up to (m)", "median (ms)", "99% (ms)", "points", "blocks", "resident (MB)")
 
 
-class Unrecorded(Course):
+class Unrecorded(SimulatedTrip):
     """Keeps no record of its plans and places, which would grow and is not the controller's."""
 
     def note(self, time: float) -> bool:
@@ -31,7 +31,7 @@ class Unrecorded(Course):
         return False
 
 
-def corridor(length: int, origin: complex, beams: int) -> Course:
+def corridor(length: int, origin: complex, beams: int) -> SimulatedTrip:
     """Return a course between two walls 2.4 m apart, with a post every 5 m on alternate sides."""
     sides = [box for y in (-1.2j, 1.2j) for box in walls(origin - 2 + y, origin + length + 20 + y)]
     posts = [Disc(origin + x + 0.3j * (-1) ** x, 0.15) for x in range(5, length + 20, 5)]
@@ -59,7 +59,7 @@ def stretches(name: str, length: int, origin: complex = 0j, beams: int = 720) ->
     return rows
 
 
-def _is_past(x: float, course: Course) -> bool:
+def _is_past(x: float, course: SimulatedTrip) -> bool:
     return course.simulator.body.position.real >= x
 
 

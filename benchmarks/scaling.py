@@ -59,7 +59,7 @@ def by_instruction_set(n: int, m: int) -> tuple[object, ...]:
 
 def control_step(settings: CounterfactualSettings) -> tuple[float, float]:
     """Return the microseconds of a node's first control step, and of its later ones."""
-    pilot = settings.cart_pilot()
+    pilot = settings.cart_law()
     times = timeit.repeat(lambda: pilot.step(1 + 0.7j, 0j, 0.67), number=1, repeat=1000)
     return 1e6 * times[0], 1e6 * float(np.median(times))
 

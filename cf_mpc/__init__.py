@@ -6,6 +6,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from cf_mpc.errors import CfMpcError, InputError, NotSolvedError
+from cf_mpc.moved import keep_old_paths
 
 if TYPE_CHECKING:
     from cf_mpc.control.models import discretise
@@ -25,6 +26,8 @@ __all__ = [
     "Status",
     "discretise",
 ]
+
+keep_old_paths()
 
 # Loaded on first use, so that the executables can catch Ctrl-C before NumPy is imported.
 _HOMES = {

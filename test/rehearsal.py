@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 
-from cf_mpc.robot.commands import Command
+from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.settings import CounterfactualSettings
 from cf_mpc.robot.supervisor import State, Supervisor
 from cf_mpc.sim.ground.worlds import World

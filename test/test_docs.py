@@ -9,7 +9,7 @@ from cf_mpc.nodes.catalogue import SETTINGS
 from cf_mpc.nodes.launch_plan import ARGUMENTS
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -35,13 +35,13 @@ def rows_of(text):
 
 
 def rows_under(heading):
-    section = (ROOT / "docs/nodes.md").read_text("utf-8").split(f"\n## {heading}\n")[1]
+    section = (ROOT / "docs/robot/nodes.md").read_text("utf-8").split(f"\n## {heading}\n")[1]
     return rows_of(section.split("\n## ")[0])
 
 
 def test_the_parameter_tables_are_the_definitions():
     definitions = [each for kind in SETTINGS.values() for each in kind.parameters().items()]
-    page = (ROOT / "docs/parameters.md").read_text("utf-8")
+    page = (ROOT / "docs/robot/parameters.md").read_text("utf-8")
     assert rows_of(page) == {parameter_row(*each) for each in definitions}
 
 

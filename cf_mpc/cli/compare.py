@@ -12,8 +12,8 @@ from cf_mpc.errors import InputError
 from cf_mpc.robot.parameters import Settings
 from cf_mpc.robot.settings import CounterfactualSettings, LqrSettings
 from cf_mpc.sim.closed_loop import drive_to_goal
-from cf_mpc.sim.course import Course
 from cf_mpc.sim.settings import SimulatorSettings, world_defaults
+from cf_mpc.sim.simulated_trip import SimulatedTrip
 
 PAPER_WEIGHTS = (1.0, 3.3)
 
@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> Report:
     if not ours.limited:
         runs = [drive_to_goal(settings, scenario, scene.start) for settings in controllers]
         return trips.cart_report(runs, scenario.terrain)
-    courses = [Course(settings, scene, world) for settings in controllers]
+    courses = [SimulatedTrip(settings, scene, world) for settings in controllers]
     for course in courses:
         note(f"driving: {course.account.label}")
         course.run(_LONGEST_TRIP)

@@ -11,9 +11,9 @@ from typing import Any
 from geometry_msgs.msg import Quaternion, TransformStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from cf_mpc.navigation.geometry import Pose
+from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.nodes import messages
-from cf_mpc.robot.odometry import frame_name
+from cf_mpc.robot.inputs.odometry import frame_name
 
 try:
     from tf2_msgs.msg import TFMessage

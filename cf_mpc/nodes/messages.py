@@ -11,9 +11,9 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header
 
-from cf_mpc.navigation.scan import Scan
-from cf_mpc.robot.commands import Command
-from cf_mpc.robot.odometry import Reading, heading_of
+from cf_mpc.perception.scan import Scan
+from cf_mpc.robot.base.commands import Command
+from cf_mpc.robot.inputs.odometry import Reading, heading_of
 from cf_mpc.robot.parameters import Settings
 
 RELIABLE = QoSProfile(depth=10)

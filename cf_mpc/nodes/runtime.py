@@ -13,9 +13,9 @@ from rclpy.parameter import Parameter
 from cf_mpc.errors import InputError
 from cf_mpc.nodes.catalogue import SIMULATOR
 from cf_mpc.nodes.configured import ConfiguredNode
-from cf_mpc.nodes.controller import ControllerNode
+from cf_mpc.nodes.controller.node import ControllerNode
 from cf_mpc.nodes.launching.plan import NodeSpec
-from cf_mpc.nodes.terrain_sim import TerrainSimNode
+from cf_mpc.nodes.simulator.node import TerrainSimNode
 
 
 class Runtime:

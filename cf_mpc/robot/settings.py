@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
+from cf_mpc.cart.arrival import ArrivalLaw
+from cf_mpc.cart.law import STATE_NAMES, CartLaw, PaperLaw
 from cf_mpc.control.planners import LQR, SOLVERS, CounterfactualMPC, Planner
 from cf_mpc.errors import InputError
-from cf_mpc.navigation.arrival import ArrivalPilot
-from cf_mpc.navigation.cart import STATE_NAMES, CartPilot, PaperPilot
-from cf_mpc.navigation.limits import Limits
+from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.robot.parameters import (
     UNLIMITED,
     Choice,
@@ -153,9 +153,9 @@ class ControllerSettings(Settings):
         return min(self.max_speed, self.max_acceleration) < UNLIMITED
 
     @cached_property
-    def limits(self) -> Limits:
+    def limits(self) -> RobotLimits:
         """The facts that the pipeline works from."""
-        return Limits(
+        return RobotLimits(
             speed=self.max_speed,
             # More than this would pass `max_speed` within one step.
             acceleration=min(self.max_acceleration, self.max_speed / self.plan_step),
@@ -194,10 +194,14 @@ class ControllerSettings(Settings):
         """Make the pipeline's planner. Its reference already brakes for what lies beyond."""
         return self.planner(self.plan_steps, to_the_end=False, **options)
 
-    def cart_pilot(self) -> CartPilot:
+    def cart_law(self) -> CartLaw:
         """Make the law for a cart without limits."""
         planner = self.planner(self.horizon, to_the_end=True, state_names=STATE_NAMES)
-        return PaperPilot(planner, self.period, self.input_unit)
+        return PaperLaw(planner, self.period, self.input_unit)
+
+    def cart_pilot(self) -> CartLaw:
+        """Return `cart_law`, under the name that release a9bd227 gave it."""
+        return self.cart_law()
 
     def time_to_gain(self, distance: float, speed: float, friction: float) -> float:
         """Return the seconds, beyond `progress_timeout`, that the cart's law may need for it."""
@@ -254,11 +258,11 @@ class CounterfactualSettings(ControllerSettings):
         }
         return next((reason for reason, applies in conflicts.items() if applies), None)
 
-    def cart_pilot(self) -> CartPilot:
+    def cart_law(self) -> CartLaw:
         """Make the law that `effort` asks for, or else the paper's."""
         if self.effort is None:
-            return super().cart_pilot()
-        return ArrivalPilot(self.effort, self.period, self.goal_tolerance)
+            return super().cart_law()
+        return ArrivalLaw(self.effort, self.period, self.goal_tolerance)
 
     def planner(self, horizon: int, *, to_the_end: bool, **options: Any) -> Planner:
         """Make the counterfactual planner."""

@@ -1,4 +1,4 @@
-"""The supervisor decides, at every tick, whether the robot may move."""
+"""Supervisor: at every tick it checks, plans, guards and commands."""
 
 from __future__ import annotations
 
@@ -8,19 +8,18 @@ from enum import Enum
 
 import numpy as np
 
-from cf_mpc.navigation.geometry import NO_POINTS, Points
-from cf_mpc.navigation.scan import Scan
-from cf_mpc.navigation.step import Step
-from cf_mpc.robot import status
-from cf_mpc.robot.commands import Command
-from cf_mpc.robot.drives import tick_period
-from cf_mpc.robot.frames import Transforms
-from cf_mpc.robot.objections import Objection, Until
-from cf_mpc.robot.odometry import Motion, Reading, frame_name
-from cf_mpc.robot.orders import Orders
-from cf_mpc.robot.rig import Rig
+from cf_mpc.kinematics.geometry import NO_POINTS, Points
+from cf_mpc.kinematics.step import Step
+from cf_mpc.perception.scan import Scan
+from cf_mpc.robot import diagnostics
+from cf_mpc.robot.base.commands import Command
+from cf_mpc.robot.base.drive import tick_period
+from cf_mpc.robot.goals.trip import GoalRequest, Trip
+from cf_mpc.robot.inputs.frames import Transforms
+from cf_mpc.robot.inputs.odometry import Motion, Reading, frame_name
+from cf_mpc.robot.parts import Parts
+from cf_mpc.robot.safety.checks import Objection, Until
 from cf_mpc.robot.settings import ControllerSettings
-from cf_mpc.robot.trip import Trip, Wish
 
 _LONGEST_TICK = 0.25  # s
 _LONGEST_WAIT = 1.0  # s between two calls; more is a jump of the clock
@@ -38,7 +37,11 @@ class State(str, Enum):
 class Supervisor:
     """Takes odometry, scans, goals and stop requests; `tick` returns the commands.
 
-    At each tick of a trip it asks the rig's checks in turn, and the first objection decides.
+    It needs no ROS, and reads no clock: every call is told the time, in seconds.
+
+    Args:
+        settings: `CounterfactualSettings` or `LqrSettings`.
+        transforms: Knows the frames besides the odometry's and the body's, as tf2 does.
 
     Attributes:
         state: What the robot is doing.
@@ -48,9 +51,9 @@ class Supervisor:
 
     def __init__(self, settings: ControllerSettings, transforms: Transforms | None = None) -> None:
         self.settings = settings
-        self._rig = rig = Rig(settings, transforms)
-        self.odometry, self.friction, self.drive = rig.odometry, rig.friction, rig.drive
-        self._orders = Orders(settings, rig.frames)
+        self._parts = parts = Parts(settings, transforms)
+        self.odometry, self.friction, self.drive = parts.odometry, parts.friction, parts.drive
+        self._goals = parts.goals
         self.state, self.reason, self.faulty = State.WAITING, "no odometry yet", False
         self._now, self._last_tick = 0.0, -math.inf
         self._uptime = 0.0  # by which goals are timed: a jump of the clock is no publisher's pause
@@ -60,37 +63,37 @@ class Supervisor:
     @property
     def trip(self) -> Trip | None:
         """The present trip, which is None after a stop that lasts."""
-        return self._orders.trip
+        return self._goals.trip
 
     @property
     def refusal(self) -> str | None:
         """Why the latest goal or path was not taken, if it was not."""
-        return self._orders.refusal
+        return self._goals.refusal
 
     @property
     def step(self) -> Step | None:
         """The latest plan."""
-        return self._rig.steering.step
+        return self._parts.planning.step
 
     @property
     def solve_time(self) -> float:
         """The seconds that the latest plan took."""
-        return self._rig.steering.solve_time
+        return self._parts.planning.solve_time
 
     def receive_odometry(self, now: float, reading: Reading, age: float = 0.0) -> None:
         """Take an odometry message that arrived at `now`, `age` seconds after its stamp."""
         self._keep_time(now)
-        motion = self._rig.receive_odometry(now, reading, age)
+        motion = self._parts.receive_odometry(now, reading, age)
         if motion and self.odometry.jump and self._under_way():
             self._drop(Objection(self.odometry.jump, Until.NEW_GOAL))
         elif motion:
-            self._orders.place_early_goal(motion)
+            self._goals.place_early_goal(motion)
 
     def receive_scan(self, now: float, scan: Scan) -> None:
         """Take a scan that arrived at `now`. Without `robot_radius` it is not read."""
         self._keep_time(now)
-        if self._rig.scanner:
-            self._rig.scanner.receive(now, scan)
+        if self._parts.scanner:
+            self._parts.scanner.receive(now, scan)
 
     def receive_goal(
         self,
@@ -102,7 +105,9 @@ class Supervisor:
         explicit: bool = False,
     ) -> None:
         """Take a goal, or set `refusal` and go on as before. An `explicit` one is no repeat."""
-        self._take(Wish(np.array([goal], complex), frame_name(frame), heading), now, explicit)
+        self._take(
+            GoalRequest(np.array([goal], complex), frame_name(frame), heading), now, explicit
+        )
 
     def receive_path(
         self,
@@ -113,13 +118,15 @@ class Supervisor:
         now: float | None = None,
     ) -> None:
         """Take a path, likewise. One of a single point is a goal, and an empty one is a stop."""
-        if len(points) > 1 and not self._rig.steering.pilot.takes_paths:
-            self._orders.refuse("a cart follows a path only with max_speed or max_acceleration")
+        if len(points) > 1 and not self._parts.planning.planner.takes_paths:
+            self._goals.refuse("a cart follows a path only with max_speed or max_acceleration")
         elif len(points):
-            self._take(Wish(np.array(points, complex), frame_name(frame), heading), now, False)
+            self._take(
+                GoalRequest(np.array(points, complex), frame_name(frame), heading), now, False
+            )
         elif self._under_way():
             self.stop("the path is empty")
-            self._orders.forget_the_stream()
+            self._goals.forget_the_stream()
 
     def stop(self, reason: str) -> None:
         """Stop until the next goal."""
@@ -132,32 +139,34 @@ class Supervisor:
 
     def change(self, settings: ControllerSettings) -> None:
         """Go on with other limits and tolerances, or raise `InputError` and change nothing."""
-        self._rig.change(settings, self.trip)
-        self.settings = self._orders.settings = settings
+        self._parts.change(settings)
+        self.settings = settings
 
     def tick(self, now: float) -> Command | None:
         """Return the command to send, if any. Call it every `tick_period`."""
         self._keep_time(now)
-        elapsed, blind = self._elapsed(now), self.odometry.trouble(now)
-        motion = None if blind else self.odometry.motion
+        parts, drive, elapsed = self._parts, self.drive, self._elapsed(now)
+        motion = None if self.odometry.trouble(now) else self.odometry.motion
         self.friction.choose(now)
-        if trip := self._under_way():
-            objection = self._rig.objection(now, trip)
-            if objection is None:
-                self._announce(trip)
-            elif objection.until is Until.BACK:
-                return self._wait(now, objection, motion)
-            else:
-                self._drop(objection)
-        elif not self.trip and not self._orders.stop:
-            self.state, self.reason, self.faulty = State.WAITING, blind or "no goal yet", False
-        if self._under_way():
-            return self.drive.command(now, elapsed)
-        return self.drive.rest(now, elapsed, motion)
+        if not (trip := self._under_way()):
+            return self._rest(now, elapsed, motion)
+
+        if objection := parts.check(now):
+            return self._obey(objection, now, elapsed, motion)
+        assert motion is not None, "the first check is that of the odometry"
+        if objection := parts.planning.plan(now, trip, motion):
+            return self._obey(objection, now, elapsed, motion)
+        self._announce(trip)
+        if not self._under_way():
+            return self._rest(now, elapsed, motion)
+        command = drive.propose(now, elapsed)
+        if parts.guard:
+            command = drive.guarded(now, command, parts.guard.limit)
+        return drive.send(now, command, elapsed)
 
     def planned_path(self) -> list[complex]:
         """Return the robot's position and the planned ones, or nothing if no plan is in force."""
-        motion, step, goal = self.odometry.motion, self.step, self._rig.steering.planned_for
+        motion, step, goal = self.odometry.motion, self.step, self._parts.planning.planned_for
         if not (motion and step and self._under_way()) or self.state is State.STOPPED:
             return []
         return [motion.position, *(goal + offset for offset in step.path())]
@@ -168,8 +177,8 @@ class Supervisor:
 
     def obstacles(self) -> Points:
         """Return the obstacles that it believes in."""
-        scanner = self._rig.scanner
-        return scanner.surroundings.seen if scanner else NO_POINTS
+        scanner = self._parts.scanner
+        return scanner.scene.memory.seen if scanner else NO_POINTS
 
     def pinch(self) -> tuple[complex, float] | None:
         """Return where the plan in force gives up most clearance, and how many metres."""
@@ -177,12 +186,12 @@ class Supervisor:
 
     def warnings(self) -> dict[str, str]:
         """Return what the user should know besides the state, by subject."""
-        return status.warnings(self._rig, self.refusal, driving=self.state is State.DRIVING)
+        return diagnostics.warnings(self._parts, self.refusal, driving=self.state is State.DRIVING)
 
     def figures(self) -> dict[str, str]:
         """Return the values of the diagnostics."""
-        return {"state": self.state.value, "reason": self.reason} | status.figures(
-            self._rig, self.trip
+        return {"state": self.state.value, "reason": self.reason} | diagnostics.figures(
+            self._parts, self.trip
         )
 
     def _under_way(self) -> Trip | None:
@@ -190,12 +199,12 @@ class Supervisor:
         trip = self.trip
         return trip if trip and (self.drive.holds_the_goal or not trip.arrived) else None
 
-    def _take(self, wish: Wish, now: float | None, explicit: bool) -> None:
+    def _take(self, request: GoalRequest, now: float | None, explicit: bool) -> None:
         self._keep_time(self._now if now is None else now)
         if self._closing:
-            self._orders.refuse("shutting down")
+            self._goals.refuse("shutting down")
         else:
-            self._orders.take(self._uptime, wish, self.odometry.motion, explicit=explicit)
+            self._goals.take(self._uptime, request, self.odometry.motion, explicit=explicit)
 
     def _announce(self, trip: Trip) -> None:
         self.state, self.faulty = State.ARRIVED if trip.arrived else State.DRIVING, False
@@ -204,7 +213,19 @@ class Supervisor:
         else:
             self.reason = f"to ({trip.goal.real:.2f}, {trip.goal.imag:.2f})"
 
-    def _wait(self, now: float, objection: Objection, motion: Motion | None) -> Command | None:
+    def _rest(self, now: float, elapsed: float, motion: Motion | None) -> Command | None:
+        if not self.trip and not self._goals.stop:
+            self.state, self.faulty = State.WAITING, False
+            self.reason = self.odometry.trouble(now) or "no goal yet"
+        return self.drive.rest(now, elapsed, motion)
+
+    def _obey(
+        self, objection: Objection, now: float, elapsed: float, motion: Motion | None
+    ) -> Command | None:
+        """Stop until the cause is gone, or for good."""
+        if objection.until is Until.NEW_GOAL:
+            self._drop(objection)
+            return self._rest(now, elapsed, motion)
         self.reason = objection.reason
         if self.state is State.WAITING and objection.fault and not self.odometry.fault:
             return None  # it has not set off yet
@@ -212,13 +233,13 @@ class Supervisor:
         return self.drive.halt(now, motion)
 
     def _drop(self, objection: Objection) -> None:
-        self._orders.drop(objection)
+        self._goals.drop(objection)
         self.drive.halt(self._now, None)
         self.state, self.reason, self.faulty = State.STOPPED, objection.reason, objection.fault
 
     def _keep_time(self, now: float) -> None:
         if now < self._now - 1e-3:  # a simulated clock was reset
-            self._rig.restart()
+            self._parts.restart()
             if self.trip:
                 self.trip.start += now - self._now
         self._uptime += min(max(now - self._now, 0.0), _LONGEST_WAIT)

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from cf_mpc.checks import Array
 from cf_mpc.control.models import cart_state
-from cf_mpc.navigation.geometry import Pose
-from cf_mpc.robot.commands import Command
+from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.robot.base.commands import Command
 from cf_mpc.sim.scenarios import Scenario
 from cf_mpc.sim.settings import SimulatorSettings
 
@@ -17,7 +17,7 @@ SUBSTEP = 0.025  # s
 
 
 @dataclass(frozen=True)
-class Body:
+class TrueState:
     """A robot's true state. `twist` is its velocity in its own frame."""
 
     position: complex
@@ -36,13 +36,15 @@ class Body:
         return cart_state(self.position, self.twist * self.heading)
 
 
-def move_cart(scenario: Scenario, body: Body, command: Command, duration: float) -> Body:
+def move_cart(scenario: Scenario, body: TrueState, command: Command, duration: float) -> TrueState:
     """Accelerate the cart against the terrain's friction. It does not turn."""
     state = scenario.advance(body.state, command.linear, duration)
     return replace(body, position=complex(*state[:2]), twist=complex(*state[2:]) / body.heading)
 
 
-def move_base(settings: SimulatorSettings, body: Body, command: Command, duration: float) -> Body:
+def move_base(
+    settings: SimulatorSettings, body: TrueState, command: Command, duration: float
+) -> TrueState:
     """Follow a velocity with a first-order lag. The base's own loop overcomes the terrain."""
     aim = complex(command.linear.real) if settings.drive == "differential" else command.linear
     aim = aim * settings.speed_gain if abs(aim) >= settings.dead_band else 0j
@@ -60,4 +62,4 @@ def move_base(settings: SimulatorSettings, body: Body, command: Command, duratio
         heading *= half_turn * half_turn
         twist += (aim - twist) * closed
         turn_rate += (turning - turn_rate) * closed
-    return Body(position, heading / abs(heading), twist, turn_rate)
+    return TrueState(position, heading / abs(heading), twist, turn_rate)

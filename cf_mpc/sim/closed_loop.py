@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from cf_mpc.cart.law import remoteness
 from cf_mpc.checks import Array
 from cf_mpc.control.models import cart_state
 from cf_mpc.errors import NotSolvedError
-from cf_mpc.navigation.cart import remoteness
-from cf_mpc.navigation.step import Step
+from cf_mpc.kinematics.step import Step
 from cf_mpc.robot.settings import ControllerSettings, LqrSettings
 from cf_mpc.sim.scenarios import Scenario
 from cf_mpc.sim.senses import SensedCart, Senses
@@ -82,7 +82,7 @@ def drive_to_goal(
 ) -> Run:
     """Drive the cart from rest at `start` until |x| <= `goal_tolerance`."""
     cart = SensedCart(scenario, cart_state(complex(*start), 0j), senses or Senses())
-    pilot, run = settings.cart_pilot(), Run(settings, [cart.state])
+    law, run = settings.cart_law(), Run(settings, [cart.state])
     while True:
         offset, velocity = complex(*cart.state[:2]) - run.goal, complex(*cart.state[2:])
         if remoteness(offset, velocity) <= settings.goal_tolerance:
@@ -92,7 +92,7 @@ def drive_to_goal(
             run.failure = f"not there after {run.steps} steps"
             return run
         try:
-            step = pilot.step(offset, cart.velocity, cart.friction)
+            step = law.step(offset, cart.velocity, cart.friction)
         except NotSolvedError as error:
             run.failure = str(error)
             return run

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.navigation.geometry import Pose
+from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.sim.ground.shapes import Outline, Shape, corners
 from cf_mpc.sim.ground.worlds import World
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from cf_mpc.control.models import cart_state
 from cf_mpc.robot.supervisor import State, Supervisor
-from cf_mpc.sim.bodies import Body
+from cf_mpc.sim.bodies import TrueState
 from cf_mpc.sim.closed_loop import Run
 from cf_mpc.sim.simulator import Simulator
 
@@ -22,7 +22,7 @@ class Record:
         times: The seconds since the start, for each of `bodies`.
         bodies: The true states.
         step_times: The seconds of CPU that the supervisor took in each period, for all its work:
-            the scan, the odometry, the plan and the commands. Only a `Course` measures them.
+            the scan, the odometry, the plan and the commands. Only a `SimulatedTrip` measures them.
     """
 
     outcome: str = "under way"
@@ -30,7 +30,7 @@ class Record:
     collisions: int = 0
     least_gap: float = math.inf
     times: list[float] = field(default_factory=list)
-    bodies: list[Body] = field(default_factory=list)
+    bodies: list[TrueState] = field(default_factory=list)
     step_times: list[float] = field(default_factory=list)
 
     @property

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.navigation.geometry import Pose
-from cf_mpc.navigation.scan import Scan
+from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.perception.scan import Scan
 from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.settings import SimulatorSettings
 

@@ -6,8 +6,8 @@ import random
 from dataclasses import dataclass
 
 from cf_mpc.checks import Array
-from cf_mpc.robot.friction import FrictionEstimator
-from cf_mpc.robot.odometry import Motion
+from cf_mpc.robot.inputs.friction import FrictionEstimator
+from cf_mpc.robot.inputs.odometry import Motion
 from cf_mpc.sim.scenarios import Scenario
 
 READINGS = 10  # in one step, for the friction's estimate

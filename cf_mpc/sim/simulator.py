@@ -9,10 +9,10 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Generic, NamedTuple, TypeVar
 
-from cf_mpc.navigation.scan import Scan
-from cf_mpc.robot.commands import Command
-from cf_mpc.robot.odometry import Reading, within
-from cf_mpc.sim.bodies import SUBSTEP, Body, move_base, move_cart
+from cf_mpc.perception.scan import Scan
+from cf_mpc.robot.base.commands import Command
+from cf_mpc.robot.inputs.odometry import Reading, within
+from cf_mpc.sim.bodies import SUBSTEP, TrueState, move_base, move_cart
 from cf_mpc.sim.contacts import Contacts, Footprint
 from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.scanner import Scanner
@@ -33,7 +33,7 @@ class Measurement(NamedTuple):
     friction: float
 
 
-class Link(Generic[_Message]):
+class LossyLink(Generic[_Message]):
     """Delays every message, and loses some."""
 
     def __init__(self, delay: float, loss: float, chance: random.Random) -> None:
@@ -67,12 +67,12 @@ class Simulator:
     def __init__(self, settings: SimulatorSettings, world: World | None = None) -> None:
         self.settings = settings
         self.scenario = settings.load_scenario()
-        self.body = Body(complex(*settings.start), cmath.rect(1, settings.start_yaw))
+        self.body = TrueState(complex(*settings.start), cmath.rect(1, settings.start_yaw))
         self._chance = random.Random(settings.seed)
         delay, loss = settings.delay, settings.loss
-        self._commands = Link[Command](delay + settings.motor_delay, loss, self._chance)
-        self._measurements = Link[Measurement](delay, loss, self._chance)
-        self._scans = Link[Scan](delay + settings.scan_delay, loss, self._chance)
+        self._commands = LossyLink[Command](delay + settings.motor_delay, loss, self._chance)
+        self._measurements = LossyLink[Measurement](delay, loss, self._chance)
+        self._scans = LossyLink[Scan](delay + settings.scan_delay, loss, self._chance)
         self._next_scan = -math.inf
         self.world = world = world or settings.load_world()
         self.scanner = Scanner(settings, world) if world else None
@@ -108,7 +108,7 @@ class Simulator:
             self._scans.send(now, self.scanner.scan(now, self.body.pose))
         return [scan for _, scan in self._scans.deliver(now)]
 
-    def place(self, body: Body) -> None:
+    def place(self, body: TrueState) -> None:
         """Put the robot elsewhere, and drop the input that was meant for its old place."""
         self.body, self._expiry = body, -math.inf
         if self.contacts:

@@ -4,7 +4,7 @@ import pytest
 from rehearsal import TICK, ZERO, Rehearsal, Spoilt, assert_within_limits
 
 from cf_mpc import InputError
-from cf_mpc.robot.drives import Command
+from cf_mpc.robot.base.drive import Command
 from cf_mpc.robot.settings import CounterfactualSettings
 from cf_mpc.robot.supervisor import State
 

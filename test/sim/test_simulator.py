@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from cf_mpc.robot.commands import Command
+from cf_mpc.robot.base.commands import Command
 from cf_mpc.sim.settings import SimulatorSettings
 from cf_mpc.sim.simulator import Simulator
 

@@ -6,8 +6,8 @@ import pytest
 from scipy import ndimage
 
 from cf_mpc.errors import InputError
-from cf_mpc.navigation.geometry import Pose
-from cf_mpc.robot.commands import Command
+from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.robot.base.commands import Command
 from cf_mpc.sim.contacts import Footprint
 from cf_mpc.sim.ground.named_worlds import NAMED_WORLDS
 from cf_mpc.sim.ground.shapes import Box, Cells, Disc, walls

@@ -10,7 +10,7 @@ import numpy as np
 from nav_msgs.msg import OccupancyGrid
 
 from cf_mpc.checks import Array
-from cf_mpc.navigation.geometry import Pose
+from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.nodes import messages
 from cf_mpc.nodes.broadcasting import orientation
 from cf_mpc.sim.ground.terrains import Extent

@@ -21,7 +21,7 @@ from cf_mpc.nodes.view.pen import (
     text_size,
 )
 from cf_mpc.nodes.view.screen import Camera
-from cf_mpc.robot.odometry import Motion
+from cf_mpc.robot.inputs.odometry import Motion
 from cf_mpc.robot.supervisor import Supervisor
 
 _ARROW = 140  # pixels for 1 m/s^2

@@ -22,7 +22,7 @@ from cf_mpc.nodes.view.markers import draw_stage
 from cf_mpc.nodes.view.panel import Panel
 from cf_mpc.nodes.view.pen import Pen
 from cf_mpc.nodes.view.screen import CAMERA_FRAME, Camera, is_wide
-from cf_mpc.robot.odometry import Motion
+from cf_mpc.robot.inputs.odometry import Motion
 from cf_mpc.robot.supervisor import Supervisor
 
 TRAIL_LENGTH = 500

@@ -14,7 +14,7 @@ from PIL import Image
 from cf_mpc import checks
 from cf_mpc.errors import InputError
 from cf_mpc.files import read_document
-from cf_mpc.navigation.geometry import Pose
+from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.sim.ground.images import read_image
 
 SUFFIXES = (".yaml", ".yml")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cf_mpc.sim.ground.shapes import Box, Disc, Shape, corners, walls
 
 
-class Layout(NamedTuple):
+class NamedWorld(NamedTuple):
     """A world's shapes, and the trip that shows it best."""
 
     shapes: list[Shape]
@@ -56,7 +56,7 @@ _DEAD_END: list[Shape] = [
 ]
 
 NAMED_WORLDS = {
-    "doors": Layout(_DOORS, (-3.5, -1.5), (3.5, 1.5)),
-    "clutter": Layout(_CLUTTER, (-3.7, 0.0), (3.7, 0.3)),
-    "dead_end": Layout(_DEAD_END, (-3.5, -0.7), (3.5, 1.8)),
+    "doors": NamedWorld(_DOORS, (-3.5, -1.5), (3.5, 1.5)),
+    "clutter": NamedWorld(_CLUTTER, (-3.7, 0.0), (3.7, 0.3)),
+    "dead_end": NamedWorld(_DEAD_END, (-3.5, -0.7), (3.5, 1.8)),
 }

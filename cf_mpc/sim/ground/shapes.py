@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from cf_mpc.navigation.geometry import Pose
+from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.sim.ground.terrains import Extent
 
 _NO_PLACES = np.empty(0, complex)

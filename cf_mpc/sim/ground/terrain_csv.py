@@ -18,7 +18,7 @@ from cf_mpc.checks import Array
 from cf_mpc.errors import InputError
 from cf_mpc.files import read_text
 from cf_mpc.robot.settings import MAX_FRICTION
-from cf_mpc.sim.ground.terrains import Grid
+from cf_mpc.sim.ground.terrains import FrictionGrid
 
 MAX_BYTES = 64_000_000
 COLUMNS = ("x", "y", "friction")
@@ -33,7 +33,7 @@ _UNITS = dict(zip(COLUMNS, (_METRES, _METRES, _PER_SECOND), strict=True))
 _UNIT = re.compile(rf"\s*[(\[]\s*({_METRES}|{_PER_SECOND})\s*[)\]]$")
 
 
-def read_csv(path: Path) -> Grid:
+def read_csv(path: Path) -> FrictionGrid:
     """Read points that fill a grid, in any order. The spacing need not be even."""
     text = read_text(path, MAX_BYTES)
     try:
@@ -55,7 +55,7 @@ def read_csv(path: Path) -> Grid:
         hole = int(np.argmax(np.append(cells[keep], -1) != np.arange(keep.sum() + 1)))
         x, y = xs[hole % xs.size], ys[hole // xs.size]
         raise InputError(str(path), f"the grid has a hole: no row for x = {x:.10g}, y = {y:.10g}")
-    return Grid(xs, ys, table[keep, 3].reshape(ys.size, xs.size))
+    return FrictionGrid(xs, ys, table[keep, 3].reshape(ys.size, xs.size))
 
 
 def _axis(coordinates: Array) -> tuple[Array, np.ndarray]:

@@ -12,17 +12,17 @@ from cf_mpc.errors import InputError
 from cf_mpc.robot.settings import MAX_FRICTION
 from cf_mpc.sim.ground.images import lightness
 from cf_mpc.sim.ground.map_file import MapFile, opened_map
-from cf_mpc.sim.ground.terrains import Grid
+from cf_mpc.sim.ground.terrains import FrictionGrid
 
 
-def read_map(path: Path) -> Grid:
+def read_map(path: Path) -> FrictionGrid:
     """Read a map. A pixel's value belongs to its centre."""
     with opened_map(path) as file:
         white, black = _friction_range(file)
         shades = lightness(file.image())
     friction = (white * shades + black * (1 - shades))[::-1]
     ys, xs = ((np.arange(count) + 0.5) * file.resolution for count in friction.shape)
-    return Grid(xs, ys, friction, file.origin.position, cmath.phase(file.origin.heading))
+    return FrictionGrid(xs, ys, friction, file.origin.position, cmath.phase(file.origin.heading))
 
 
 def _friction_range(file: MapFile) -> tuple[float, float]:

@@ -42,7 +42,7 @@ def square_around(points: Iterable[complex], margin: float) -> Extent:
     return centre.real - half, centre.real + half, centre.imag - half, centre.imag + half
 
 
-class Grid:
+class FrictionGrid:
     """Linear interpolation between grid points, and the nearest edge value outside them.
 
     SciPy's interpolator has a large overhead for each call, and an integrator

@@ -9,7 +9,7 @@ import numpy as np
 
 from cf_mpc import checks
 from cf_mpc.errors import InputError
-from cf_mpc.robot.odometry import within
+from cf_mpc.robot.inputs.odometry import within
 from cf_mpc.robot.parameters import FARTHEST
 from cf_mpc.sim.ground.images import greys
 from cf_mpc.sim.ground.map_file import MODES, SUFFIXES, MapFile, opened_map

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cf_mpc.navigation.geometry import Pose
+from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.sim.ground.shapes import Cells, Outline, Shape, joined
 from cf_mpc.sim.ground.terrains import Extent
 

@@ -1,0 +1,1 @@
+"""The paper's cart: its law, and the law that chooses the arrival time."""

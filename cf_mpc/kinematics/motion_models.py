@@ -1,0 +1,162 @@
+"""Motion models, whose velocities follow the commands with a first-order lag.
+
+The states begin with the position and the heading, and the last state and input are the turn
+rate. All are in the plan's frame, in which the robot starts at the origin.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from cf_mpc.checks import Array
+from cf_mpc.kinematics.geometry import Points
+
+
+class Lag(NamedTuple):
+    """What a lag of `time` seconds makes of a command u that is held for one step.
+
+    A velocity v becomes v + closed (u - v), and covers the distance coasting v + driven u.
+    """
+
+    time: float
+    closed: float
+    coasting: float
+    driven: float
+
+    @classmethod
+    def of(cls, time: float, step: float) -> Lag:
+        """Return that of a base's motors."""
+        closed = -math.expm1(-step / time) if time else 1.0
+        return cls(time, closed, time * closed, step - time * closed)
+
+    @classmethod
+    def of_a_push(cls, step: float) -> Lag:
+        """Return that of a cart, which accelerates evenly to the velocity that it is to have."""
+        return cls(step / 2, 1.0, step / 2, step / 2)
+
+
+class BaseResponse(NamedTuple):
+    """How a body follows its commands.
+
+    Attributes:
+        doubt: The seconds by which it may be slower still.
+        unseen: The metres by which it may be further on than is thought.
+    """
+
+    lag: Lag
+    turn_lag: Lag
+    gain: float = 1.0
+    turn_gain: float = 1.0
+    doubt: float = 0.0
+    unseen: float = 0.0
+
+
+class BodyState(NamedTuple):
+    """The body at the moment when a command sent now begins to act.
+
+    The velocity is in the body's frame. `aim` and `turn_aim` are what the latest command would
+    bring the velocities to.
+    """
+
+    position: complex
+    heading: complex
+    velocity: complex = 0j
+    turn_rate: float = 0.0
+    aim: complex = 0j
+    turn_aim: float = 0.0
+
+
+class MotionModel(Protocol):
+    """A motion model. `sideways` tells whether it can move other than the way that it faces."""
+
+    sideways: bool
+
+    def parts(self, velocities: Any, turn_rates: Any) -> Array:
+        """Return complex velocities and turn rates as rows of inputs, or of the last states."""
+
+    def velocities(self, inputs: Array) -> Points:
+        """Return the velocities in rows of inputs."""
+
+    def linearised(
+        self, start: Array, inputs: Array, response: BaseResponse
+    ) -> tuple[Array, Array, Array]:
+        """Return A, B and the drift for each step, exact for these inputs."""
+
+
+class Unicycle:
+    """The states (x, y, heading, v, w) and the inputs (v, w). It moves the way that it faces."""
+
+    sideways = False
+
+    def parts(self, velocities: Any, turn_rates: Any) -> Array:
+        """Return rows of (v, w)."""
+        return np.array([velocities.real, turn_rates]).T
+
+    def velocities(self, inputs: Array) -> Points:
+        """Return the forward speeds."""
+        return inputs[:, 0].astype(complex)
+
+    def linearised(
+        self, start: Array, inputs: Array, response: BaseResponse
+    ) -> tuple[Array, Array, Array]:
+        """Linearise p' = p + travel exp(i (heading + turn / 2)) along the run of the inputs."""
+        lag, turn_lag = response.lag, response.turn_lag
+        heading, speed, turn_rate = start[2:].tolist()
+        run = []
+        for aim, turn_aim in inputs.tolist():
+            turn = turn_lag.coasting * turn_rate + turn_lag.driven * turn_aim
+            middle = heading + turn / 2
+            way = cmath.rect(1, middle)
+            swing = 1j * way * (lag.coasting * speed + lag.driven * aim)
+            run.append((way, swing, -swing * middle))
+            heading += turn
+            speed += lag.closed * (aim - speed)
+            turn_rate += turn_lag.closed * (turn_aim - turn_rate)
+        ways, swings, offsets = np.array(run).view(float).reshape(-1, 3, 2).transpose(1, 0, 2)
+        model = np.zeros((len(run), 5, 8))
+        model[:, :, :7] = _lagged(response, 1)
+        model[:, :2, [3, 5]] = ways[:, :, None] * [lag.coasting, lag.driven]
+        model[:, :2, [2, 4, 6]] = swings[:, :, None] * [
+            1,
+            turn_lag.coasting / 2,
+            turn_lag.driven / 2,
+        ]
+        model[:, :2, 7] = offsets
+        return model[:, :, :5], model[:, :, 5:7], model[:, :, 7]
+
+
+class Omnidirectional:
+    """The states (x, y, heading, vx, vy, w) and the inputs (vx, vy, w). It moves any way."""
+
+    sideways = True
+
+    def parts(self, velocities: Any, turn_rates: Any) -> Array:
+        """Return rows of (vx, vy, w)."""
+        return np.array([velocities.real, velocities.imag, turn_rates]).T
+
+    def velocities(self, inputs: Array) -> Points:
+        """Return the velocities in the plan's frame."""
+        return inputs[:, 0] + 1j * inputs[:, 1]
+
+    def linearised(
+        self, start: Array, inputs: Array, response: BaseResponse
+    ) -> tuple[Array, Array, Array]:
+        """Return the model, which is linear as it is."""
+        model = np.tile(_lagged(response, 2), (len(inputs), 1, 1))
+        return model[:, :, :6], model[:, :, 6:], np.zeros((len(inputs), 6))
+
+
+def _lagged(response: BaseResponse, speeds: int) -> Array:
+    """Return [A B] for a body whose one or two speeds lie along the axes."""
+    n, m = 4 + speeds, 1 + speeds
+    model = np.eye(n, n + m)
+    for index, place in enumerate([*range(speeds), 2]):
+        lag = response.turn_lag if place == 2 else response.lag
+        rate, command = 3 + index, n + index
+        model[place, rate], model[place, command] = lag.coasting, lag.driven
+        model[rate, rate], model[rate, command] = 1 - lag.closed, lag.closed
+    return model

@@ -1,5 +1,0 @@
-"""Where and how to move: surroundings, route, reference, body models and the plan.
-
-A vector in the plane is a complex number: `abs` is its length, and multiplying by a heading,
-which is a complex number of length 1, rotates it.
-"""

@@ -1,0 +1,1 @@
+"""From obstacles and a goal to a plan: the route, the reference and the compromise."""

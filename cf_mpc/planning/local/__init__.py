@@ -1,0 +1,1 @@
+"""The local plan: the speed profile, the reference and the compromise."""

@@ -1,0 +1,161 @@
+"""The plan: the compromise between keeping up with the reference and keeping the clearance.
+
+Each step's position is measured from the reference, along the route and across it, so that
+falling behind and straying are requirements of their own. The limits give every scale.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cf_mpc.cart.law import solved
+from cf_mpc.checks import Array
+from cf_mpc.control.plan import Plan
+from cf_mpc.control.planners import Planner
+from cf_mpc.kinematics.geometry import Points
+from cf_mpc.kinematics.limits import RobotLimits
+from cf_mpc.kinematics.motion_models import BaseResponse, BodyState, MotionModel
+from cf_mpc.planning.local.clearance import HALF_PLANES, nearest_obstacles
+from cf_mpc.planning.local.reference import Reference
+from cf_mpc.planning.local.speed_profile import USABLE
+
+_BEHIND = 1 / 15  # of the way that the reference makes, so that standing still is never cheap
+_ASTRAY = 0.05  # m across the route that are one unit, unless there is more room
+_ASKEW = 0.15  # s of turning at the full rate that are one unit of heading
+_SHARE = 0.25  # of a limit that is one unit of that speed
+_CLEARANCE_PRICE = {"linear": 0.0, "quadratic": 10.0}  # for giving up the whole margin
+
+
+@dataclass(frozen=True)
+class LocalPlan:
+    """A plan, and what it means from the robot.
+
+    Attributes:
+        aims: The velocities to command, in the body's frame. `turn_aims` likewise.
+        positions: Where the plan leads, in the odometry frame.
+        given_up: The metres of clearance that it gives up at each step.
+    """
+
+    plan: Plan
+    aims: Points
+    turn_aims: Array
+    positions: Points
+    given_up: Array
+
+
+class Compromise:
+    """Plans on a body that is linearised along the last plan."""
+
+    def __init__(self, body: MotionModel, make_planner: Callable[..., Planner]) -> None:
+        self._body = body
+        self._loop = make_planner(bound_price=_CLEARANCE_PRICE).loop()
+        self._last: Array | None = None
+
+    def reset(self) -> None:
+        """Forget the last plan, as after a stop."""
+        self._last = None
+        self._loop.reset()
+
+    def track(
+        self,
+        wanted: Reference,
+        state: BodyState,
+        limits: RobotLimits,
+        response: BaseResponse,
+        room: float,
+        obstacles: Points,
+    ) -> LocalPlan:
+        """Plan, or raise `NotSolvedError`. The robot may stray from its route by `room`."""
+        body, step = self._body, response.lag.coasting + response.lag.driven
+        # A body that moves sideways has its limits along the route, and any other along itself.
+        axis = complex(wanted.tangents[0]) if body.sideways else state.heading
+        tangents = wanted.tangents / axis
+        ways, to_plan = (tangents, state.heading / axis) if body.sideways else (1.0, 1.0)
+        start = np.append(np.zeros(3), body.parts(state.velocity * to_plan, state.turn_rate))
+        before = body.parts(state.aim * to_plan, state.turn_aim)
+        u_ref = body.parts(wanted.aims * ways, wanted.turn_aims)
+        along = u_ref if self._last is None else np.vstack([self._last[1:], u_ref[-1:]])
+        A, B, drift = _from_reference(
+            *body.linearised(start, along, response), wanted.positions / axis, tangents
+        )
+        x_ref = np.zeros_like(drift)
+        x_ref[:, 2] = wanted.turns
+        x_ref[:, 3:] = body.parts(wanted.speeds * ways, wanted.turn_rates)
+
+        both = 1 + 1j
+        most = body.parts(limits.speed * both, limits.turn_rate)
+        rates = step * body.parts(limits.acceleration * both, limits.turn_acceleration)
+        # A limit that was lowered is approached at the rate allowed, and `min_speed` is a leap.
+        slowing = USABLE * rates * np.arange(1, len(u_ref) + 1)[:, None]
+        u_max = np.maximum(most, np.abs(before) - slowing)
+        u_min = -u_max
+        if not body.sideways:
+            u_min[:, 0] = 0.0
+        way = step * np.maximum(np.abs(wanted.speeds), 0.05 * limits.speed).sum()
+        scales = [_BEHIND * way, max(room / 2, _ASTRAY), _ASKEW * limits.turn_rate]
+        plan = self._loop.plan(
+            A,
+            B,
+            start,
+            x_ref,
+            drift=drift,
+            u_ref=u_ref,
+            u_previous=before,
+            u_min=u_min,
+            u_max=u_max,
+            u_rate=np.maximum(rates, np.abs(np.diff(u_ref, axis=0, prepend=before[None])))
+            if limits.min_speed
+            else rates,
+            x_scale=np.append(scales, _SHARE * most),
+            u_scale=_SHARE * most,
+            limits=_half_planes(wanted, obstacles - state.position, limits, len(start)),
+        )
+        self._last = solved(plan).inputs
+        errors = plan.states[:, 0] + 1j * plan.states[:, 1]
+        return LocalPlan(
+            plan,
+            body.velocities(plan.inputs) / to_plan,
+            plan.inputs[:, -1],
+            state.position + wanted.positions + errors * wanted.tangents,
+            np.max(plan.limit_bends, axis=1, initial=0.0),
+        )
+
+
+def _from_reference(
+    A: Array, B: Array, drift: Array, positions: Points, tangents: Points
+) -> tuple[Array, Array, Array]:
+    """Change the model's position p to (p - positions) / tangents, at each step."""
+    turns = np.tile(np.eye(A.shape[1]), (len(A), 1, 1))
+    turns[:, 0, 0] = turns[:, 1, 1] = tangents.real
+    turns[:, 0, 1], turns[:, 1, 0] = tangents.imag, -tangents.imag
+    drift = drift.copy()
+    drift[:, :2] -= np.diff(positions, prepend=0).view(float).reshape(-1, 2)
+    A = turns @ A
+    A[1:] = A[1:] @ turns[:-1].transpose(0, 2, 1)
+    return A, turns @ B, (turns @ drift[:, :, None])[:, :, 0]
+
+
+def _half_planes(
+    wanted: Reference, obstacles: Points, limits: RobotLimits, states: int
+) -> list[dict[str, Any]]:
+    """Return the requirements on the clearance, laid about the reference, which is free."""
+    if not limits.radius:
+        return []
+    wished = limits.radius + limits.margin
+    vectors = nearest_obstacles(wanted.positions, obstacles, wished + limits.radius)
+    found = vectors == vectors
+    vectors = np.where(found, vectors, 1.0)
+    distances = np.abs(vectors) + 1e-12
+    towards = vectors / (distances * wanted.tangents)
+    rows = np.zeros((*vectors.shape, states))
+    most = np.where(found, distances - wished, np.inf)
+    # What the route itself gives up cannot be saved by coming later, only put off for ever.
+    rows[:, :, 0], rows[:, :, 1] = towards.real * (most >= 0), towards.imag
+    return [
+        {"name": f"clearance {i + 1}", "x": rows[i], "max": most[i], "scale": limits.margin}
+        for i in range(HALF_PLANES)
+    ]

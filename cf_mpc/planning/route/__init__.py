@@ -1,0 +1,1 @@
+"""The route: search, smoothing, the user's path, and detours."""

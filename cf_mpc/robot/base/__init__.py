@@ -1,0 +1,1 @@
+"""The base: drives, the learned response, and the command log."""

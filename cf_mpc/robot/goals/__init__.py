@@ -1,0 +1,1 @@
+"""Goals, paths and trips."""

@@ -1,0 +1,1 @@
+"""The inputs: odometry, scans, frames and their timing."""

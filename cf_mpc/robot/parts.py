@@ -1,0 +1,106 @@
+"""The parts that the settings call for. They are chosen here, and nothing else asks which."""
+
+from __future__ import annotations
+
+from cf_mpc.errors import InputError
+from cf_mpc.kinematics.motion_models import Omnidirectional, Unicycle
+from cf_mpc.planning.route.obstacle_router import ObstacleRouter
+from cf_mpc.planning.route.router import OpenGroundRouter, Router
+from cf_mpc.robot.base.cart_drive import CartDrive
+from cf_mpc.robot.base.drive import Drive
+from cf_mpc.robot.base.velocity_drive import VelocityDrive
+from cf_mpc.robot.goals.manager import GoalIsPlaced, GoalManager
+from cf_mpc.robot.inputs.frames import Frames, NoTransformError, Transforms
+from cf_mpc.robot.inputs.friction import FrictionSource
+from cf_mpc.robot.inputs.odometry import Motion, OdometryMonitor, Reading, frame_name
+from cf_mpc.robot.inputs.scans import ScanMonitor
+from cf_mpc.robot.local_planners import CartPlanner, LocalPlanner, RoutePlanner
+from cf_mpc.robot.planning_loop import PlanningLoop
+from cf_mpc.robot.safety.checks import Check, MovesAsTold, Needs, Objection
+from cf_mpc.robot.safety.collision_guard import CollisionGuard
+from cf_mpc.robot.settings import ControllerSettings
+
+
+class Parts:
+    """The monitors of the inputs, the goals, the checks, the planner, the guard and the drive."""
+
+    def __init__(self, settings: ControllerSettings, transforms: Transforms | None) -> None:
+        self.settings = settings
+        self.frames = Frames(settings, transforms)
+        self.goals = GoalManager(settings, self.frames)
+        self.odometry, self.friction = OdometryMonitor(settings), FrictionSource(settings)
+        self.drive: Drive = (
+            VelocityDrive(settings)
+            if settings.takes_velocity
+            else CartDrive(settings, self.friction)
+        )
+        self.scanner: ScanMonitor | None = None
+        self.guard: CollisionGuard | None = None
+        self._router: Router = OpenGroundRouter()
+        inputs = [self.odometry.trouble, self.friction.trouble]
+        if settings.robot_radius:
+            self.scanner = ScanMonitor(settings, self.odometry, self.frames, self.drive.pose_at)
+            self._router = ObstacleRouter(self.scanner.scene.memory)
+            self.guard = CollisionGuard(self.scanner)
+            inputs.append(self.scanner.trouble)
+        self.planning = PlanningLoop(settings, self._planner(settings), self.drive, self.guard)
+        self._checks: list[Check] = [
+            *map(Needs, inputs),
+            GoalIsPlaced(self.goals, self.frames, self.odometry),
+            MovesAsTold(self.drive.disagreement, self.odometry),
+        ]
+
+    def check(self, now: float) -> Objection | None:
+        """Return the first check's objection, or None if the robot may move."""
+        for check in self._checks:
+            if objection := check.objection(now):
+                self.planning.interrupt()
+                return objection
+        return None
+
+    def receive_odometry(self, now: float, reading: Reading, age: float) -> Motion | None:
+        """Pass a reading to all that learn from it; return its motion, unless it is dropped."""
+        self.frames.reported = frame_name(reading.body_frame) or self.frames.reported
+        try:
+            motion = self.odometry.receive(now, reading, self.frames.axle(), age)
+        except NoTransformError as error:
+            self.odometry.drop(str(error))
+            return None
+        if motion:
+            jumped = self.odometry.jump is not None
+            self.friction.estimator.update(motion, self.drive.acceleration)
+            self.drive.observe(self.odometry.time, motion, jumped=jumped)
+            if jumped and self.scanner:
+                self.scanner.forget()
+        return motion
+
+    def restart(self) -> None:
+        """Drop all that has a time on it, since the clock has gone back."""
+        self.odometry.expire()
+        self.drive.restart()
+        self.planning.interrupt()
+
+    def change(self, settings: ControllerSettings) -> None:
+        """Give every part the new settings, or raise `InputError` before any has them."""
+        for name, definition in settings.parameters().items():
+            if not definition.changeable and getattr(settings, name) != getattr(
+                self.settings, name
+            ):
+                raise InputError(name, "cannot be changed while the node runs")
+        planner, trip = self._planner(settings), self.goals.trip
+        if trip and trip.path_left and not planner.takes_paths:
+            raise InputError("max_speed", "or max_acceleration must stay finite on a path")
+        self.planning.planner = planner
+        inputs = self.odometry, self.friction, self.scanner
+        for part in (self, *inputs, self.goals, self.drive, self.planning):
+            if part:
+                part.settings = settings
+
+    def _planner(self, settings: ControllerSettings) -> LocalPlanner:
+        if not settings.limited:
+            return CartPlanner(settings, self.friction)
+        body = Unicycle() if settings.drive == "differential" else Omnidirectional()
+        scene = self.scanner.scene if self.scanner else None
+        return RoutePlanner(
+            settings, self.drive, body, self._router, self.scanner and self.scanner.scene
+        )

@@ -1,0 +1,1 @@
+"""Safety: the checks, the collision guard and the progress checker."""
