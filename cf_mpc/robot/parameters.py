@@ -112,6 +112,22 @@ class Point:
 
 
 @dataclass(frozen=True)
+class Mount(Point):
+    """A sensor's pose on the body. A yaw beyond a whole turn was meant in degrees."""
+
+    parts: tuple[str, ...] = ("x", "y", "yaw")
+
+    def __str__(self) -> str:
+        return "[x, y, yaw], with the yaw in radians, within 6.3"
+
+    def check(self, name: str, value: object) -> tuple[float, ...]:
+        """Return a tuple."""
+        pose = super().check(name, value)
+        Real(-6.3, 6.3).check(name, pose[2])
+        return pose
+
+
+@dataclass(frozen=True)
 class Parameter:
     """A parameter's definition.
 

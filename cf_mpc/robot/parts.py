@@ -101,6 +101,4 @@ class Parts:
             return CartPlanner(settings, self.friction)
         body = Unicycle() if settings.drive == "differential" else Omnidirectional()
         scene = self.scanner.scene if self.scanner else None
-        return RoutePlanner(
-            settings, self.drive, body, self._router, self.scanner and self.scanner.scene
-        )
+        return RoutePlanner(settings, self.drive, body, self._router, scene)

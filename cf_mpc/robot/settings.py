@@ -16,6 +16,7 @@ from cf_mpc.robot.parameters import (
     UNLIMITED,
     Choice,
     Flag,
+    Mount,
     Point,
     Real,
     Settings,
@@ -84,8 +85,18 @@ class ControllerSettings(Settings):
     scan_timeout: float = parameter(
         Real(0.01, 60), 0.5, "s", "Stop after this long without a usable scan", changeable=True
     )
+    scan_clock: str = parameter(
+        Choice(("auto", "odometry", "own")),
+        "auto",
+        "",
+        "Whose clock stamps the scans: by the odometry's, an old stamp is delay",
+        changeable=True,
+    )
+    blank_is_free: bool = parameter(
+        Flag(), False, "", "The scanner reports open space as zero or NaN", changeable=True
+    )
     scan_pose: tuple[float, float, float] | None = parameter(
-        Point(("x", "y", "yaw")), None, "m, rad", "The scanner on the body; unset, ask tf2"
+        Mount(), None, "m, rad", "The scanner on the body; unset, ask tf2"
     )
     base_frame: str = parameter(
         Text(), "", "", "The frame that turns on the spot, where odometry reports another"

@@ -132,6 +132,11 @@ class Supervisor:
         """Stop until the next goal."""
         self._drop(Objection(reason, Until.NEW_GOAL, fault=False))
 
+    def clear_obstacles(self) -> None:
+        """Forget all that the scanners have shown, and wait for the next scan."""
+        if self._parts.scanner:
+            self._parts.scanner.forget()
+
     def shut_down(self) -> None:
         """Stop, and take no more goals."""
         self._closing = True
