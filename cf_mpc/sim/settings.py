@@ -7,7 +7,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from cf_mpc.errors import InputError
-from cf_mpc.robot.parameters import Choice, Flag, Point, Real, Settings, Text, Whole, parameter
+from cf_mpc.robot.parameters import (
+    Choice,
+    Flag,
+    Mount,
+    Point,
+    Real,
+    Settings,
+    Text,
+    Whole,
+    parameter,
+)
 from cf_mpc.sim.ground.named_worlds import NAMED_WORLDS
 from cf_mpc.sim.ground.terrain_files import load_terrain
 from cf_mpc.sim.ground.world_files import load_world
@@ -63,7 +73,7 @@ class SimulatorSettings(Settings):
     )
     body_frame: str = parameter(Text(), "base_link", "", "The name of the robot's frame")
     scan_pose: tuple[float, float, float] | None = parameter(
-        Point(("x", "y", "yaw")), None, "m, rad", "The scanner on the body; unset, at its centre"
+        Mount(), None, "m, rad", "The scanner on the body; unset, at its centre"
     )
     scan_beams: int = parameter(Whole(2, 100_000), 720, "", "The beams in a scan")
     scan_field: float = parameter(
@@ -77,6 +87,26 @@ class SimulatorSettings(Settings):
     scan_range: float = parameter(Real(0.1, 100), 10.0, "m", "How far it sees")
     scan_noise: float = parameter(Real(0, 1), 0.01, "m", "Standard deviation of each range")
     scan_delay: float = parameter(Real(0, 10), 0.0, "s", "Of scans alone, besides `delay`")
+    scan_range_min: float = parameter(Real(0, 10), 0.02, "m", "How near it still measures")
+    scan_blanks: str = parameter(
+        Choice(("none", "zeros", "nans")),
+        "none",
+        "",
+        "What open space, and anything too near, reads in place of plus and minus infinity",
+    )
+    scan_dropouts: float = parameter(Real(0, 1), 0.0, "", "The share of beams blank at random")
+    scan_false_returns: int = parameter(
+        Whole(0, 1000), 0, "", "The beams of each scan that return from nothing, within 2 m"
+    )
+    mast: tuple[float, float, float] | None = parameter(
+        Point(("x", "y", "radius")), None, "m", "A post on the body, which casts a shadow in scans"
+    )
+    second_scan_pose: tuple[float, float, float] | None = parameter(
+        Mount(), None, "m, rad", "A second scanner like the first, on the same topic"
+    )
+    second_scan_rate: float | None = parameter(
+        Real(0.1, 40), None, "Hz", "How often that one looks; unset, as often as the first"
+    )
 
     def __post_init__(self) -> None:
         if self.world and self.start is None:
@@ -85,10 +115,24 @@ class SimulatorSettings(Settings):
         super().__post_init__()
         if self.body_size and min(self.body_size) <= 0:
             raise InputError("body_size", "its length and width must be above 0")
+        self._check_scanners()
         if not self.body_frame.strip("/"):
             raise InputError("body_frame", "must not be empty")
         if self.world and self.lockstep:
             raise InputError("lockstep", "cannot be used in a world, whose scans keep real time")
+
+    def _check_scanners(self) -> None:
+        if self.scan_range_min >= self.scan_range:
+            raise InputError("scan_range_min", f"must be below scan_range, {self.scan_range:g}")
+        if self.second_scan_rate and not self.second_scan_pose:
+            raise InputError("second_scan_rate", "needs second_scan_pose")
+        if not self.mast:
+            return
+        if self.mast[2] <= 0:
+            raise InputError("mast", "its radius must be above 0")
+        for x, y, _ in filter(None, (self.scan_pose or (0, 0, 0), self.second_scan_pose)):
+            if math.dist((x, y), self.mast[:2]) <= self.mast[2]:
+                raise InputError("mast", f"holds the scanner at ({x:g}, {y:g})")
 
     def load_scenario(self) -> Scenario:
         """Return the scenario on the terrain, which is read if it is a file."""

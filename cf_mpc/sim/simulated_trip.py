@@ -25,7 +25,8 @@ class SimulatedTrip(Logbook):
     ) -> None:
         if settings.robot_radius and not (world or scene.world):
             world = World()
-        super().__init__(Supervisor(settings), Simulator(scene, world))
+        simulator = Simulator(scene, world)
+        super().__init__(Supervisor(settings, simulator.transforms), simulator)
         self._tick, self._ticks = tick_period(settings), 0
         self._spent = 0.0
 

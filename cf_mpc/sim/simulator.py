@@ -15,6 +15,7 @@ from cf_mpc.robot.inputs.odometry import Reading, within
 from cf_mpc.sim.bodies import SUBSTEP, TrueState, move_base, move_cart
 from cf_mpc.sim.contacts import Contacts, Footprint
 from cf_mpc.sim.ground.worlds import World
+from cf_mpc.sim.mounts import Mounts
 from cf_mpc.sim.scanner import Scanner
 from cf_mpc.sim.settings import ROBOT_RADIUS, SimulatorSettings
 
@@ -60,7 +61,8 @@ class Simulator:
 
     Attributes:
         body: The true state.
-        scanner: None without a world.
+        scanners: One or two; none without a world.
+        transforms: Where they are mounted, for a `Supervisor`.
         contacts: The collisions and the least gap; None without a world.
     """
 
@@ -73,15 +75,23 @@ class Simulator:
         self._commands = LossyLink[Command](delay + settings.motor_delay, loss, self._chance)
         self._measurements = LossyLink[Measurement](delay, loss, self._chance)
         self._scans = LossyLink[Scan](delay + settings.scan_delay, loss, self._chance)
-        self._next_scan = -math.inf
         self.world = world = world or settings.load_world()
-        self.scanner = Scanner(settings, world) if world else None
+        self.scanners = [Scanner(settings, world)] if world else []
+        if world and settings.second_scan_pose:
+            self.scanners.append(Scanner(settings, world, second=True))
+        self.transforms = Mounts(settings.body_frame, self.scanners)
+        self._next_scans = [-math.inf] * len(self.scanners)
         self.contacts = Contacts(footprint_of(settings), world, self.body.pose) if world else None
         self._command, self._expiry = Command(), -math.inf
         self._time: float | None = None
         # The cart is sent one command a period, so its watchdog has to outlast that.
         least_timeout = 0.0 if settings.takes_velocity else 2 * settings.period
         self._timeout = max(settings.command_timeout, least_timeout)
+
+    @property
+    def scanner(self) -> Scanner | None:
+        """The first scanner, if there is a world to scan."""
+        return self.scanners[0] if self.scanners else None
 
     def receive(self, now: float, command: Command) -> None:
         """Take a command; ignore one that is not finite."""
@@ -91,7 +101,9 @@ class Simulator:
     def advance(self, now: float) -> list[Measurement]:
         """Move on to `now` and measure; return the measurements that reach the controller."""
         if self._time is None or now < self._time:
-            self._time = self._next_scan = now
+            self._time = now
+            # Two real scanners do not keep step.
+            self._next_scans = [now + k / each.rate / 2 for k, each in enumerate(self.scanners)]
         for arrival, command in self._commands.deliver(now):
             self._run_until(arrival)
             self._command, self._expiry = command, arrival + self._timeout
@@ -101,11 +113,11 @@ class Simulator:
 
     def scans(self, now: float) -> list[Scan]:
         """After `advance`, scan if one is due; return the scans that reach the controller."""
-        if self.scanner and now >= self._next_scan - 1e-9:
-            period = 1 / self.settings.scan_rate
-            on_time = now - self._next_scan < period
-            self._next_scan = (self._next_scan if on_time else now) + period
-            self._scans.send(now, self.scanner.scan(now, self.body.pose))
+        for index, (scanner, due) in enumerate(zip(self.scanners, self._next_scans, strict=True)):
+            if now >= due - 1e-9:
+                period = 1 / scanner.rate
+                self._next_scans[index] = (due if now - due < period else now) + period
+                self._scans.send(now, scanner.scan(now, self.body.pose))
         return [scan for _, scan in self._scans.deliver(now)]
 
     def place(self, body: TrueState) -> None:

@@ -49,6 +49,7 @@ SPELLINGS = {
     "units": CSV.replace("\n", "\nm,m,1/s\n", 1),
     "units in brackets": CSV.replace("\n", "\n\n[m],(Metres),[s⁻¹]\n", 1),
     "some units": CSV.replace("\n", "\nm,m,-\n", 1).replace(",", ";"),
+    "no units": CSV.replace("\n", "\n-,-,-\n", 1),
     "order": "\n".join(",".join([*row.split(",")[::-1], "note"]) for row in CSV.splitlines()),
     "shuffled": "\n".join(["x,y,friction", *random.Random(0).sample(ROWS, len(ROWS)), ROWS[0]]),
 }

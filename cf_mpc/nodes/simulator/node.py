@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import math
 import time
 from typing import Any
@@ -48,6 +49,7 @@ class TerrainSimNode(ConfiguredNode[SimulatorSettings]):
             if world.shapes:
                 self._latch("world", world_grid(FRAME, world))
             self._scans = self.create_publisher(LaserScan, "scan", RELIABLE)
+            self._mount_for_the_controller()
             self._collisions, self._reported = self._latch("collisions", UInt32()), 0
         if not (settings.world and settings.takes_velocity):  # a base does not feel the terrain
             self._terrain = TerrainMap(self, self.simulator)
@@ -64,6 +66,15 @@ class TerrainSimNode(ConfiguredNode[SimulatorSettings]):
             self._epoch = self.get_clock().now().nanoseconds / 1e9 - self.now()
             self.create_subscription(kind, topic, self._on_command, qos)
             self.every(ODOMETRY_PERIOD, self._advance)
+
+    def _mount_for_the_controller(self) -> None:
+        first, *others = self.simulator.scanners
+        if others and not all(map(importlib.util.find_spec, ("tf2_msgs", "tf2_ros"))):
+            others[0].report_as(first)
+            self.get_logger().warning(
+                "without tf2 a controller knows only one mount, so the second scanner looks its "
+                "own way from the first one's place, and its scans have an empty frame_id"
+            )
 
     def _latch(self, topic: str, message: Any) -> Any:
         publisher = self.create_publisher(type(message), topic, LATCHED)
@@ -97,16 +108,18 @@ class TerrainSimNode(ConfiguredNode[SimulatorSettings]):
                 self._friction.publish(Float64(data=measurement.friction))
             self._publish_pose(measurement.reading)
         for scan in self.simulator.scans(now):
-            self._scans.publish(scan_message(scan, self.settings.scan_rate))
+            rate = next(each.rate for each in self.simulator.scanners if each.frame == scan.frame)
+            self._scans.publish(scan_message(scan, rate))
         self._report_collisions()
 
     def _publish_pose(self, reading: Reading) -> Odometry:
-        message, scanner = odometry_message(reading), self.simulator.scanner
+        message = odometry_message(reading)
         self._odometry.publish(message)
         pose = Pose(reading.position, heading_of(reading.quaternion) or 1 + 0j)
         links = [(FRAME, reading.body_frame, pose)]
-        if scanner and scanner.frame != reading.body_frame:
-            links.append((reading.body_frame, scanner.frame, scanner.mount))
+        for scanner in self.simulator.scanners:
+            if scanner.frame not in ("", reading.body_frame):
+                links.append((reading.body_frame, scanner.frame, scanner.mount))
         self._frames.send(messages.stamp_of(message), links)
         return message
 

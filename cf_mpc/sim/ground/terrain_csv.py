@@ -125,7 +125,7 @@ def _are_units(texts: list[str]) -> bool:
             raise InputError(
                 name, f"expected a number, or the unit {ours}; got {checks.shown(text)}"
             )
-    return any(unit.strip("-") for unit in units)
+    return all(units) or any(unit.strip("-") for unit in units)
 
 
 def _cell(name: str, text: str) -> float:

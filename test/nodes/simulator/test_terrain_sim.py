@@ -1,5 +1,6 @@
 """What the simulator publishes in a world."""
 
+import importlib.util
 import math
 
 import numpy as np
@@ -33,6 +34,24 @@ def test_it_scans_shows_its_world_and_counts_collisions(probe, msg):
     forwards.linear.x = 1.0
     probe.send("cmd_vel", forwards)
     probe.until(lambda: counts[-1].data == 1 and "collision 1, at (-1.8" in process.log)
+
+
+def test_a_second_scanner_is_in_a_frame_that_a_controller_can_place(probe):
+    from sensor_msgs.msg import LaserScan
+
+    scans = probe.listen(LaserScan, "scan")
+    rear = {"second_scan_pose": [-0.2, 0.0, math.pi], "second_scan_rate": 5}
+    probe.start("terrain_sim", **IN_DOORS, **rear, scan_beams=3, scan_noise=0)
+    probe.until(lambda: len({scan.header.frame_id for scan in scans}) == 2)
+    scan = next(scan for scan in scans if scan.header.frame_id != "base_link")
+    # The wall is 0.95 m behind the centre. Only tf2 can tell of the mount, 0.2 m nearer to it.
+    with_tf2 = importlib.util.find_spec("tf2_ros")
+    frame, bearing, reach = (
+        ("base_link_second_scanner", 0, 0.75) if with_tf2 else ("", math.pi, 0.95)
+    )
+    assert scan.header.frame_id == frame
+    assert scan.angle_min + scan.angle_increment == pytest.approx(bearing, abs=1e-6)
+    assert (scan.ranges[1], scan.scan_time) == pytest.approx((reach, 0.2))
 
 
 def test_a_huge_map_is_shown_coarser_with_its_thinnest_wall_in_place(ros, tmp_path):
