@@ -11,6 +11,7 @@ from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.perception.movers import LOOK_BACK, Mover, movers
 from cf_mpc.perception.obstacle_memory import ObstacleMemory
+from cf_mpc.perception.people.person import Person
 from cf_mpc.perception.scan import PlacedScan
 
 _RECALLED = 25  # scans
@@ -41,6 +42,16 @@ class Scene:
         self.memory.take(scan, self._vacated)
         for mover in self.movers:
             self.memory.expect(mover.foreseen(self.memory.points, scan.body.position, limits))
+
+    def people(self, time: float) -> list[Person]:
+        """Return the tracked people, as predicted for a time."""
+        return [
+            Person(i, m.centre, m.velocity, m.radius, 0.1, 0.2) for i, m in enumerate(self.movers)
+        ]
+
+    def on_people(self, points: Points, time: float) -> Any:
+        """Mark the points that lie on somebody who moves, at a time."""
+        return self._vacated(points)
 
     def _vacated(self, points: Points) -> Any:
         """Mark the trails of the movers, since one that comes nearer hides its own."""

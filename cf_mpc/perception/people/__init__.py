@@ -1,0 +1,1 @@
+"""People, and whatever else moves: found in the scans, tracked and predicted."""
