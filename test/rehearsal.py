@@ -35,11 +35,11 @@ class Rehearsal:
     """
 
     def __init__(self, settings, readings_per_tick=1, *, shapes=None, transforms=None, **simulator):
-        self.supervisor = Supervisor(settings, transforms)
         if settings.robot_radius:
             simulator = {"robot_radius": settings.robot_radius, "start": (0, 0)} | simulator
         self.world = World(shapes or ()) if settings.robot_radius else None
         self.simulator = Simulator(SimulatorSettings(drive=settings.drive, **simulator), self.world)
+        self.supervisor = Supervisor(settings, transforms or self.simulator.transforms)
         self.tamper = self.tamper_scan = lambda message: message
         self.each_tick, self.held = lambda: None, False
         self.ticks, self.readings_per_tick = 0, readings_per_tick

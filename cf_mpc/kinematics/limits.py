@@ -5,12 +5,31 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from cf_mpc.kinematics.footprint import Footprint
+
+
+class SteeringLimits(NamedTuple):
+    """A car's: its least turning radius, its wheelbase, and the rad/s at which it steers."""
+
+    radius: float
+    wheelbase: float
+    rate: float
+
+    @property
+    def lock(self) -> float:
+        """The largest steering angle."""
+        return math.atan2(self.wheelbase, self.radius)
+
 
 class RobotLimits(NamedTuple):
     """In metres, radians and seconds. A `radius` of zero avoids nothing.
 
     Attributes:
         tightest: The radii from obstacles at which a route may run, which leaves room for noise.
+        footprint: The outline, which the disc of `radius` holds.
+        steering: None for a base that turns on the spot.
+        traction: The acceleration that the ground is relied on for, braking and turning together.
+        tracking_error: The metres by which predictions have lately missed, for each metre driven.
     """
 
     speed: float
@@ -22,6 +41,11 @@ class RobotLimits(NamedTuple):
     radius: float = 0.0
     clearance: float = 0.0
     tightest: float = 1.04
+    footprint: Footprint = Footprint(0.0)
+    reverse_speed: float = 0.0
+    steering: SteeringLimits | None = None
+    traction: float = math.inf
+    tracking_error: float = 0.0
 
     @property
     def margin(self) -> float:
@@ -37,6 +61,7 @@ class RobotLimits(NamedTuple):
         """Return the limits on the motion, for a base that multiplies its commands by these."""
         return self._replace(
             speed=self.speed * gain,
+            reverse_speed=self.reverse_speed * gain,
             acceleration=self.acceleration * gain,
             min_speed=self.min_speed * gain,
             turn_rate=self.turn_rate * turn_gain,

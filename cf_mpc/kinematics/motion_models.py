@@ -45,6 +45,7 @@ class BaseResponse(NamedTuple):
     Attributes:
         doubt: The seconds by which it may be slower still.
         unseen: The metres by which it may be further on than is thought.
+        delay: The seconds until a command that is sent now begins to act.
     """
 
     lag: Lag
@@ -53,13 +54,14 @@ class BaseResponse(NamedTuple):
     turn_gain: float = 1.0
     doubt: float = 0.0
     unseen: float = 0.0
+    delay: float = 0.0
 
 
 class BodyState(NamedTuple):
     """The body at the moment when a command sent now begins to act.
 
     The velocity is in the body's frame. `aim` and `turn_aim` are what the latest command would
-    bring the velocities to.
+    bring the velocities to. `slip` is the body's velocity over that of its wheels, in a skid.
     """
 
     position: complex
@@ -68,6 +70,7 @@ class BodyState(NamedTuple):
     turn_rate: float = 0.0
     aim: complex = 0j
     turn_aim: float = 0.0
+    slip: complex = 0j
 
 
 class MotionModel(Protocol):

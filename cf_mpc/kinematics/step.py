@@ -32,6 +32,10 @@ class Step(ABC):
         """Return the route that the plan follows, in the odometry frame."""
         return NO_POINTS
 
+    def chosen_way(self) -> Points:
+        """Return the way chosen among people, if any are in the way."""
+        return NO_POINTS
+
     def pinch(self) -> tuple[complex, float] | None:
         """Return where the plan gives up most clearance, and how much."""
         return None

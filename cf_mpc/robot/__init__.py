@@ -1,6 +1,7 @@
 """The robot without ROS: feed a `Supervisor` odometry, scans and a goal, and call `tick`."""
 
 from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.perception.people.person import Person
 from cf_mpc.perception.scan import Scan
 from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.inputs.odometry import Reading
@@ -11,6 +12,7 @@ __all__ = [
     "Command",
     "CounterfactualSettings",
     "LqrSettings",
+    "Person",
     "Pose",
     "Reading",
     "Scan",

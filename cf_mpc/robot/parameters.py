@@ -10,6 +10,8 @@ from typing import Any, Protocol
 
 from cf_mpc import checks
 from cf_mpc.errors import InputError
+from cf_mpc.kinematics.footprint import Corners, Footprint, checked_corners
+from cf_mpc.kinematics.limits import SteeringLimits
 
 UNLIMITED = math.inf
 FARTHEST = 1e9
@@ -127,6 +129,17 @@ class Mount(Point):
         return pose
 
 
+class Outline:
+    """A simple polygon. ROS has no lists of lists, so there it is text, as in Nav2."""
+
+    def __str__(self) -> str:
+        return "[[x, y], ...], a polygon that holds (0, 0)"
+
+    def check(self, name: str, value: object) -> Corners | None:
+        """Return the corners, or None for an empty list."""
+        return checked_corners(name, value)
+
+
 @dataclass(frozen=True)
 class Parameter:
     """A parameter's definition.
@@ -148,6 +161,8 @@ class Parameter:
         try:
             return self.kind.check(name, value)
         except InputError:
+            if isinstance(self.kind, Outline):  # no range would say what is wrong with it
+                raise
             raise InputError(name, f"must be {self.kind}; got {checks.shown(value)}") from None
 
 
@@ -170,10 +185,10 @@ class Settings:
     """The checked parameters of a node. One that is left out, or None, takes its default."""
 
     drive: str = parameter(
-        Choice(("acceleration", "holonomic", "differential")),
+        Choice(("acceleration", "holonomic", "differential", "ackermann")),
         "acceleration",
         "",
-        "What the robot takes: `cmd_accel`, or `cmd_vel` with or without sideways motion",
+        "What the robot takes: `cmd_accel`, or `cmd_vel` with sideways motion, without, or as a car",
     )
     period: float = parameter(Real(0.01, 5), 0.5, "s", "The length of one step of a plan", 0.1)
     lockstep: bool = parameter(
@@ -181,6 +196,16 @@ class Settings:
     )
     cmd_vel_stamped: bool = parameter(
         Flag(), False, "", "`cmd_vel` is `TwistStamped` in place of `Twist`"
+    )
+    footprint: Corners | None = parameter(
+        Outline(), None, "m", "The outline about the turning point, in place of `robot_radius`"
+    )
+    min_turning_radius: float | None = parameter(
+        Real(0.05, 50), None, "m", "Of a car, at the middle of its rear axle"
+    )
+    wheelbase: float | None = parameter(Real(0.02, 20), None, "m", "Between a car's axles")
+    max_steering_rate: float | None = parameter(
+        Real(0.01, 100), None, "rad/s", "Of a car's front wheels; unset, lock to lock in a second"
     )
 
     def __post_init__(self) -> None:
@@ -194,6 +219,40 @@ class Settings:
                 object.__setattr__(self, name, definition.check(name, value))
         if self.lockstep and self.takes_velocity:
             raise InputError("lockstep", "needs the drive acceleration")
+        if self.footprint and not self.takes_velocity:
+            raise InputError("footprint", "needs a drive that has a heading; give robot_radius")
+        self._check_the_car()
+
+    def _check_the_car(self) -> None:
+        for name in ("min_turning_radius", "wheelbase", "max_steering_rate"):
+            if getattr(self, name) and self.drive != "ackermann":
+                raise InputError(name, "needs the drive ackermann")
+        if self.drive == "ackermann" and not self.min_turning_radius:
+            raise InputError("min_turning_radius", "must be given for the drive ackermann")
+        if self.max_steering_rate and not self.wheelbase:
+            raise InputError("max_steering_rate", "needs wheelbase")
+
+    @property
+    def steering(self) -> SteeringLimits | None:
+        """A car's limits. Without its wheelbase, that of a usual car of its turning radius."""
+        if not self.min_turning_radius:
+            return None
+        radius, wheelbase = self.min_turning_radius, self.wheelbase or self.min_turning_radius / 2
+        rate = self.max_steering_rate or 2 * math.atan2(wheelbase, radius)
+        return SteeringLimits(radius, wheelbase, rate)
+
+    def outline(self, radius: float | None) -> Footprint:
+        """Return the footprint, or else a disc of `radius`, which must not contradict it."""
+        if not self.footprint:
+            return Footprint(radius or 0.0)
+        polygon = Footprint.polygon(self.footprint)
+        if radius and not 0.97 <= radius / polygon.radius <= 1.25:
+            raise InputError(
+                "robot_radius",
+                f"{radius:g} contradicts footprint, whose furthest corner is "
+                f"{polygon.radius:.3g} m from the turning point; give only one of them",
+            )
+        return polygon
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:
@@ -203,9 +262,11 @@ class Settings:
     def values(self, names: Iterable[str]) -> dict[str, Any]:
         """Return the named values, in the types that ROS parameters have."""
         found = {name: getattr(self, name) for name in names}
+        if found.get("footprint"):
+            found["footprint"] = str([list(corner) for corner in found["footprint"]])
         return {name: list(v) if isinstance(v, tuple) else v for name, v in found.items()}
 
     @property
     def takes_velocity(self) -> bool:
         """Whether the robot takes `cmd_vel`."""
-        return self.drive in ("holonomic", "differential")
+        return self.drive != "acceleration"

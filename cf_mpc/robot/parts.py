@@ -25,6 +25,8 @@ class Parts:
     """The monitors of the inputs, the goals, the checks, the planner, the guard and the drive."""
 
     def __init__(self, settings: ControllerSettings, transforms: Transforms | None) -> None:
+        if settings.steering:
+            raise InputError("drive", "ackermann is not supported")
         self.settings = settings
         self.frames = Frames(settings, transforms)
         self.goals = GoalManager(settings, self.frames)
@@ -38,7 +40,7 @@ class Parts:
         self.guard: CollisionGuard | None = None
         self._router: Router = OpenGroundRouter()
         inputs = [self.odometry.trouble, self.friction.trouble]
-        if settings.robot_radius:
+        if settings.avoids:
             self.scanner = ScanMonitor(settings, self.odometry, self.frames, self.drive.pose_at)
             self._router = ObstacleRouter(self.scanner.scene.memory)
             self.guard = CollisionGuard(self.scanner)

@@ -56,6 +56,9 @@ class ControllerSettings(Settings):
     max_speed: float = parameter(
         Real(0.01, UNLIMITED), UNLIMITED, "m/s", "The limit on speed", 0.5, changeable=True
     )
+    max_reverse_speed: float = parameter(
+        Real(0, 100), 0.0, "m/s", "The limit on backing up; at 0 it never does"
+    )
     min_speed: float = parameter(
         Real(0, 100), 0.0, "m/s", "The least speed at which the base moves at all", changeable=True
     )
@@ -146,11 +149,14 @@ class ControllerSettings(Settings):
         for name in ("max_speed", "max_acceleration"):
             if self.takes_velocity and getattr(self, name) == UNLIMITED:
                 raise InputError(name, f"must be finite for the drive {self.drive}")
-        for name in ("min_speed", "heading_tolerance"):
+        for name in ("min_speed", "max_reverse_speed", "heading_tolerance"):
             if getattr(self, name) and not self.takes_velocity:
-                raise InputError(name, "needs the drive differential or holonomic")
+                raise InputError(name, "needs the drive differential, holonomic or ackermann")
         if self.min_speed > self.max_speed:
             raise InputError("min_speed", f"must not be above max_speed, {self.max_speed:g}")
+        if 0 < self.max_reverse_speed < self.min_speed:
+            raise InputError("max_reverse_speed", "must be 0, or at least min_speed")
+        self.outline(self.robot_radius)
         if self.robot_radius and not self.limited:
             raise InputError(
                 "robot_radius",
@@ -163,9 +169,15 @@ class ControllerSettings(Settings):
         """Whether there is a limit to keep. The paper's cart has none."""
         return min(self.max_speed, self.max_acceleration) < UNLIMITED
 
+    @property
+    def avoids(self) -> bool:
+        """Whether the robot has a size, and so reads scans and avoids obstacles."""
+        return bool(self.robot_radius or self.footprint)
+
     @cached_property
     def limits(self) -> RobotLimits:
         """The facts that the pipeline works from."""
+        footprint = self.outline(self.robot_radius)
         return RobotLimits(
             speed=self.max_speed,
             # More than this would pass `max_speed` within one step.
@@ -174,7 +186,10 @@ class ControllerSettings(Settings):
             turn_acceleration=self.max_turn_acceleration,
             min_speed=self.min_speed,
             tolerance=self.goal_tolerance,
-            radius=self.robot_radius or 0.0,
+            radius=footprint.radius,
+            footprint=footprint,
+            reverse_speed=min(self.max_reverse_speed, self.max_speed),
+            steering=self.steering,
             clearance=self.clearance,
         )
 
@@ -195,15 +210,15 @@ class ControllerSettings(Settings):
     @property
     def faces_route(self) -> bool:
         """Whether the robot turns the way that it goes: it must, or its scanner looks ahead."""
-        return self.drive == "differential" or (self.takes_velocity and bool(self.robot_radius))
+        return self.takes_velocity and (self.drive != "holonomic" or self.avoids)
 
     def planner(self, horizon: int, *, to_the_end: bool, **options: Any) -> Planner:
         """Make this controller's planner. Only one that plans `to_the_end` has a terminal cost."""
         raise NotImplementedError
 
-    def tracking_planner(self, **options: Any) -> Planner:
+    def tracking_planner(self, horizon: int | None = None, **options: Any) -> Planner:
         """Make the pipeline's planner. Its reference already brakes for what lies beyond."""
-        return self.planner(self.plan_steps, to_the_end=False, **options)
+        return self.planner(horizon or self.plan_steps, to_the_end=False, **options)
 
     def cart_law(self) -> CartLaw:
         """Make the law for a cart without limits."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from cf_mpc.kinematics.geometry import NO_POINTS, Points
 from cf_mpc.kinematics.step import Step
+from cf_mpc.perception.people.person import Person
 from cf_mpc.perception.scan import Scan
 from cf_mpc.robot import diagnostics
 from cf_mpc.robot.base.commands import Command
@@ -184,6 +185,15 @@ class Supervisor:
         """Return the obstacles that it believes in."""
         scanner = self._parts.scanner
         return scanner.scene.memory.seen if scanner else NO_POINTS
+
+    def people(self) -> list[Person]:
+        """Return the people, and whatever else moves, that it tracks."""
+        scanner = self._parts.scanner
+        return scanner.scene.people(self._now) if scanner else []
+
+    def chosen_way(self) -> Points:
+        """Return the way chosen among people: a point every 0.25 s, or none if nobody is near."""
+        return self.step.chosen_way() if self.step and self.state is State.DRIVING else NO_POINTS
 
     def pinch(self) -> tuple[complex, float] | None:
         """Return where the plan in force gives up most clearance, and how many metres."""

@@ -60,7 +60,8 @@ class VelocityDrive(Drive):
         """Return the response as learned."""
         model, step = self._model(), self.settings.plan_step
         lags = Lag.of(model.lag, step), Lag.of(model.turn_lag, step)
-        return BaseResponse(*lags, model.gain, model.turn_gain, model.doubt, self._base.unseen())
+        gains = model.gain, model.turn_gain
+        return BaseResponse(*lags, *gains, model.doubt, self._base.unseen(), model.delay)
 
     def follow(self, step: Step) -> Step:
         """Aim at the first input."""
