@@ -30,8 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> Report:
     """Drive each controller from the same start."""
-    names = ("scenario", "terrain", "world", "start", "goal", "drive", "robot_radius")
-    given = {name: value for name in names if (value := getattr(options, name)) is not None}
+    given = trips.parameters(options)
     given = (world_defaults(options.world) or {"goal": (0, 0)}) | given
     scene = SimulatorSettings(**_own(SimulatorSettings, given))
     scenario, world, shared = scene.load_scenario(), scene.load_world(), _own(LqrSettings, given)
@@ -43,7 +42,8 @@ def run(options: argparse.Namespace) -> Report:
     if not ours.limited:
         runs = [drive_to_goal(settings, scenario, scene.start) for settings in controllers]
         return trips.cart_report(runs, scenario.terrain)
-    courses = [SimulatedTrip(settings, scene, world) for settings in controllers]
+    common = None if world and world.crowd else world  # each meets the crowd from its start
+    courses = [SimulatedTrip(settings, scene, common) for settings in controllers]
     for course in courses:
         note(f"driving: {course.account.label}")
         course.run(_LONGEST_TRIP)

@@ -25,15 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> Report:
     """Start what the launch file would, without RViz."""
+    given = trips.parameters(options).items()
     arguments = {
+        **{name: " ".join(value) if isinstance(value, list) else value for name, value in given},
         "controller": options.controller,
-        "scenario": options.scenario,
-        "terrain": options.terrain,
-        "world": options.world,
-        "start": " ".join(options.start or ()),
-        "goal": " ".join(options.goal or ()),
-        "drive": options.drive,
-        "robot_radius": options.robot_radius,
         "effort": options.effort,
         "params_file": options.params,
         "rviz": "false",

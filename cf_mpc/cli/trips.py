@@ -23,6 +23,18 @@ if TYPE_CHECKING:
 TERRAIN_HELP = f"a CSV file, a map's YAML file, or one of {', '.join(NAMED)}"
 NO_GOAL = "a map has no goal of its own; give one"
 
+_PARAMETERS = (
+    "scenario",
+    "terrain",
+    "world",
+    "start",
+    "goal",
+    "drive",
+    "robot_radius",
+    "grip",
+    "seed",
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments that set the scene."""
@@ -35,7 +47,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     drives = ("acceleration", "holonomic", "differential")
     add("--drive", choices=drives, help="the paper's cart by default; in a world, differential")
     add("--robot-radius", metavar="R", help=f"in m; in a world, {ROBOT_RADIUS} by default")
+    add("--grip", metavar="MU", help="the tyres' coefficient of friction; unlimited by default")
+    add("--seed", metavar="N", help="of the scanner's noise, and of a crowd")
     add("--effort", metavar="A", help="let the cart choose its arrival time; in m/s²")
+
+
+def parameters(options: argparse.Namespace) -> dict[str, Any]:
+    """Return the nodes' parameters that the arguments set, but for the cart's law."""
+    return {name: value for name in _PARAMETERS if (value := getattr(options, name)) is not None}
 
 
 def cart_report(runs: Sequence[Run], terrain: Terrain) -> Report:
@@ -97,6 +116,7 @@ def _data(run: Run, record: Record) -> dict[str, Any]:
         "energy": run.energy,
         "collisions": record.collisions,
         "least_gap": record.least_gap,
+        "speeds_into_people": [bump.speed for bump in record.bumps],
         "states": run.states,
         "inputs": run.inputs,
     }

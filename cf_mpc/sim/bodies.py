@@ -31,9 +31,14 @@ class TrueState:
         return Pose(self.position, self.heading)
 
     @property
+    def velocity(self) -> complex:
+        """Its velocity in the world."""
+        return self.twist * self.heading
+
+    @property
     def state(self) -> Array:
         """(px, py, vx, vy) in the odometry frame."""
-        return cart_state(self.position, self.twist * self.heading)
+        return cart_state(self.position, self.velocity)
 
 
 def move_cart(scenario: Scenario, body: TrueState, command: Command, duration: float) -> TrueState:

@@ -6,9 +6,11 @@ import math
 from dataclasses import dataclass, field
 
 from cf_mpc.control.models import cart_state
+from cf_mpc.kinematics.geometry import Points
 from cf_mpc.robot.supervisor import State, Supervisor
 from cf_mpc.sim.bodies import TrueState
 from cf_mpc.sim.closed_loop import Run
+from cf_mpc.sim.contacts import Bump
 from cf_mpc.sim.simulator import Simulator
 
 
@@ -21,6 +23,8 @@ class Record:
         reason: The supervisor's last word.
         times: The seconds since the start, for each of `bodies`.
         bodies: The true states.
+        people: Where everybody in the world's crowd was, for each of `bodies`.
+        bumps: The contacts with them, which count among the collisions.
         step_times: The seconds of CPU that the supervisor took in each period, for all its work:
             the scan, the odometry, the plan and the commands. Only a `SimulatedTrip` measures them.
     """
@@ -32,6 +36,8 @@ class Record:
     times: list[float] = field(default_factory=list)
     bodies: list[TrueState] = field(default_factory=list)
     step_times: list[float] = field(default_factory=list)
+    people: list[Points] = field(default_factory=list)
+    bumps: list[Bump] = field(default_factory=list)
 
     @property
     def time(self) -> float:
@@ -63,9 +69,11 @@ class Logbook:
         if not record.bodies or simulator.body is not record.bodies[-1]:
             record.times.append(time)
             record.bodies.append(simulator.body)
+            if simulator.world and simulator.world.crowd:
+                record.people.append(simulator.world.crowd.places)
         if simulator.contacts:
             record.collisions = simulator.contacts.collisions
-            record.least_gap = simulator.contacts.least_gap
+            record.least_gap, record.bumps = simulator.contacts.least_gap, simulator.contacts.bumps
         if not (supervisor.step and supervisor.trip and supervisor.trip.steps > self.account.steps):
             return False
         self._note_state()

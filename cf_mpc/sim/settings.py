@@ -56,11 +56,14 @@ class SimulatorSettings(Settings):
     position_noise: float = parameter(Real(0, 10), 0.0, "m", "Standard deviation on each axis")
     velocity_noise: float = parameter(Real(0, 10), 0.0, "m/s", "Standard deviation on each axis")
     heading_noise: float = parameter(Real(0, 1), 0.0, "rad", "Standard deviation")
-    seed: int = parameter(Whole(0, 2**31 - 1), 0, "", "Of the noise and the losses")
+    seed: int = parameter(Whole(0, 2**31 - 1), 0, "", "Of the noise, the losses and a crowd")
     motor_delay: float = parameter(Real(0, 10), 0.0, "s", "Of commands alone, besides `delay`")
     speed_gain: float = parameter(Real(0, 10), 1.0, "", "A base's speed over the speed asked")
     turn_gain: float = parameter(Real(0, 10), 1.0, "", "Its turn rate over the rate asked")
     dead_band: float = parameter(Real(0, 100), 0.0, "m/s", "A base ignores a speed below this")
+    grip: float | None = parameter(
+        Real(0.001, 10), None, "", "The tyres' coefficient of friction; unset, only patches slip"
+    )
     world: str = parameter(Text(), "", "", "A world's name, or a map's YAML file; empty, none")
     robot_radius: float | None = parameter(
         Real(0.01, 10),
@@ -115,6 +118,8 @@ class SimulatorSettings(Settings):
         super().__post_init__()
         if self.body_size and min(self.body_size) <= 0:
             raise InputError("body_size", "its length and width must be above 0")
+        if self.grip and not self.takes_velocity:
+            raise InputError("grip", "is for a base with tyres; the cart feels the terrain")
         self._check_scanners()
         if not self.body_frame.strip("/"):
             raise InputError("body_frame", "must not be empty")
@@ -145,7 +150,8 @@ class SimulatorSettings(Settings):
         """
         if not self.world:
             return World() if self.robot_radius else None
-        world, start = load_world(self.world), complex(*self.start)
+        layout, start = NAMED_WORLDS.get(self.world), complex(*self.start)
+        world = layout.world(self.world, self.seed) if layout else load_world(self.world)
         if world.near(start, 0.0).holds(start):
             where = f"({start.real:g}, {start.imag:g})"
             raise InputError("start", f"{where} is inside an obstacle of {world.name}")
@@ -157,6 +163,6 @@ def world_defaults(world: str) -> dict[str, Any]:
     if not world:
         return {}
     layout = NAMED_WORLDS.get(world)
-    goal = {"goal": layout.goal} if layout else {}
+    own = {"goal": layout.goal, **layout.robot} if layout else {}
     limits = {"max_speed": 0.5, "max_acceleration": 0.5}  # a base's, which the cart needs here too
-    return {"drive": "differential", "robot_radius": ROBOT_RADIUS, **limits, **goal}
+    return {"drive": "differential", "robot_radius": ROBOT_RADIUS, **limits, **own}

@@ -13,11 +13,13 @@ from cf_mpc.perception.scan import Scan
 from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.inputs.odometry import Reading, within
 from cf_mpc.sim.bodies import SUBSTEP, TrueState, move_base, move_cart
-from cf_mpc.sim.contacts import Contacts, Footprint
+from cf_mpc.sim.contacts import BodyShape, Contacts
+from cf_mpc.sim.ground.people import Robot
 from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.mounts import Mounts
 from cf_mpc.sim.scanner import Scanner
 from cf_mpc.sim.settings import ROBOT_RADIUS, SimulatorSettings
+from cf_mpc.sim.tyres import Tyres
 
 FRAME = "odom"
 ODOMETRY_PERIOD = 0.02
@@ -61,6 +63,7 @@ class Simulator:
 
     Attributes:
         body: The true state.
+        tyres: How a base slips, and how far that has put its odometry out.
         scanners: One or two; none without a world.
         transforms: Where they are mounted, for a `Supervisor`.
         contacts: The collisions and the least gap; None without a world.
@@ -81,7 +84,9 @@ class Simulator:
             self.scanners.append(Scanner(settings, world, second=True))
         self.transforms = Mounts(settings.body_frame, self.scanners)
         self._next_scans = [-math.inf] * len(self.scanners)
-        self.contacts = Contacts(footprint_of(settings), world, self.body.pose) if world else None
+        shape = shape_of(settings)
+        self.tyres = Tyres(shape.reach)
+        self.contacts = Contacts(shape, world, self.body.pose) if world else None
         self._command, self._expiry = Command(), -math.inf
         self._time: float | None = None
         # The cart is sent one command a period, so its watchdog has to outlast that.
@@ -123,6 +128,7 @@ class Simulator:
     def place(self, body: TrueState) -> None:
         """Put the robot elsewhere, and drop the input that was meant for its old place."""
         self.body, self._expiry = body, -math.inf
+        self.tyres = Tyres(shape_of(self.settings).reach)
         if self.contacts:
             self.contacts.place(body.pose)
 
@@ -130,20 +136,22 @@ class Simulator:
         """Apply a command, past the link and the watchdog."""
         if duration < 1e-9:
             return
-        count = math.ceil(duration / SUBSTEP * (1 - 1e-9)) if self.contacts else 1
+        finely = self.contacts or self.settings.grip
+        count = math.ceil(duration / SUBSTEP * (1 - 1e-9)) if finely else 1
         for _ in range(count):
             if self.settings.takes_velocity:
-                self.body = move_base(self.settings, self.body, command, duration / count)
+                self._roll(command, duration / count)
             else:
                 self.body = move_cart(self.scenario, self.body, command, duration / count)
-            if self.contacts:
-                self.contacts.follow(self.body.pose)
+            self._move_the_world(duration / count)
 
     def measure(self, stamp: float) -> Measurement:
         """Return what the sensors make of the true state."""
         settings, body, gauss = self.settings, self.body, self._chance.gauss
-        position = body.position + settings.position_noise * complex(gauss(0, 1), gauss(0, 1))
-        twist = body.twist + settings.velocity_noise * complex(gauss(0, 1), gauss(0, 1))
+        position = body.position + self.tyres.drift
+        position += settings.position_noise * complex(gauss(0, 1), gauss(0, 1))
+        twist = body.twist + self.tyres.slip
+        twist += settings.velocity_noise * complex(gauss(0, 1), gauss(0, 1))
         half_yaw = (cmath.phase(body.heading) + gauss(0, settings.heading_noise)) / 2
         quaternion = (0.0, 0.0, math.sin(half_yaw), math.cos(half_yaw))
         friction = self.scenario.friction(body.state) if settings.publish_friction else math.nan
@@ -151,6 +159,22 @@ class Simulator:
             stamp, FRAME, position, quaternion, twist, body.turn_rate, settings.body_frame
         )
         return Measurement(reading, body.turn_rate, friction)
+
+    def _roll(self, command: Command, step: float) -> None:
+        rolled = move_base(self.settings, self.tyres.wheels(self.body), command, step)
+        grip = self.settings.grip or math.inf
+        if self.world and self.world.patches:
+            grip = min(grip, self.world.grip_at(self.body.position))
+        self.body = self.tyres.follow(self.body, rolled, grip, step)
+
+    def _move_the_world(self, step: float) -> None:
+        if not (self.world and self.contacts):
+            return
+        body, contacts = self.body, self.contacts
+        contacts.follow(body.pose)
+        if crowd := self.world.crowd:
+            crowd.advance(step, Robot(body.position, body.velocity, contacts.shape.reach))
+            contacts.meet_people(body)
 
     def _run_until(self, end: float) -> None:
         assert self._time is not None
@@ -161,11 +185,11 @@ class Simulator:
         self._time = end
 
 
-def footprint_of(settings: SimulatorSettings) -> Footprint:
+def shape_of(settings: SimulatorSettings) -> BodyShape:
     """Return the shape whose collisions are counted."""
     if settings.body_size:
-        return Footprint(size=complex(*settings.body_size))
-    return Footprint(settings.robot_radius or ROBOT_RADIUS)
+        return BodyShape(size=complex(*settings.body_size))
+    return BodyShape(settings.robot_radius or ROBOT_RADIUS)
 
 
 def is_usable(command: Command) -> bool:

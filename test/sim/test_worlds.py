@@ -8,7 +8,7 @@ from scipy import ndimage
 from cf_mpc.errors import InputError
 from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.robot.base.commands import Command
-from cf_mpc.sim.contacts import Footprint
+from cf_mpc.sim.contacts import BodyShape
 from cf_mpc.sim.ground.named_worlds import NAMED_WORLDS
 from cf_mpc.sim.ground.shapes import Box, Cells, Disc, walls
 from cf_mpc.sim.ground.worlds import World
@@ -103,7 +103,7 @@ def test_the_scanner_keeps_up_along_a_kilometre_of_corridor():
     ],
 )
 def test_the_gap_of_a_rectangle_is_exact(shape, gap):
-    assert Footprint(size=1 + 0.5j).gap(World([shape]), Pose()) == pytest.approx(gap)
+    assert BodyShape(size=1 + 0.5j).gap(World([shape]), Pose()) == pytest.approx(gap)
 
 
 def test_the_least_gap_is_found_between_ticks():

@@ -19,7 +19,7 @@ from cf_mpc.nodes.catalogue import SIMULATOR
 from cf_mpc.nodes.configured import ConfiguredNode
 from cf_mpc.nodes.messages import LATCHED, RELIABLE
 from cf_mpc.nodes.simulator.sensor_messages import odometry_message, scan_message
-from cf_mpc.nodes.view.grids import world_grid
+from cf_mpc.nodes.simulator.world_view import WorldView
 from cf_mpc.nodes.view.terrain import TerrainMap
 from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.inputs.odometry import Reading, frame_name, heading_of, within
@@ -46,8 +46,7 @@ class TerrainSimNode(ConfiguredNode[SimulatorSettings]):
             self._friction = self.create_publisher(Float64, "friction", qos)
         self._frames = SimulatedFrames(self, settings.body_frame)
         if world := self.simulator.world:
-            if world.shapes:
-                self._latch("world", world_grid(FRAME, world))
+            self._view = WorldView(self, self.simulator, world)
             self._scans = self.create_publisher(LaserScan, "scan", RELIABLE)
             self._mount_for_the_controller()
             self._collisions, self._reported = self._latch("collisions", UInt32()), 0

@@ -3,17 +3,32 @@
 from __future__ import annotations
 
 import cmath
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
+from cf_mpc.sim.ground.people import Walker, crossing
 from cf_mpc.sim.ground.shapes import Box, Disc, Shape, corners, walls
+from cf_mpc.sim.ground.worlds import Patch, World
 
 
 class NamedWorld(NamedTuple):
-    """A world's shapes, and the trip that shows it best."""
+    """A world's shapes, and the trip that shows it best.
+
+    Attributes:
+        robot: The parameters of that trip's robot, where they are not the usual ones.
+        people: Returns them for a seed.
+    """
 
     shapes: list[Shape]
     start: tuple[float, float]
     goal: tuple[float, float]
+    robot: Mapping[str, Any] = {}
+    patches: Sequence[Patch] = ()
+    people: Callable[[int], Sequence[Walker]] = lambda _seed: ()
+
+    def world(self, name: str, seed: int) -> World:
+        """Return a new world, with everybody at their start."""
+        return World(self.shapes, name, patches=self.patches, people=self.people(seed))
 
 
 def _hall(size: complex) -> list[Box]:
@@ -55,8 +70,31 @@ _DEAD_END: list[Shape] = [
     *walls(-2 + 3j, -2 + 0.2j, 0.3 + 0.2j, 0.3 + 1.6j),
 ]
 
+# The ice begins before the first bend, so the robot can feel it before it must brake for the wall.
+_SLIPPERY: list[Shape] = [
+    *_hall(15 + 6j),
+    *walls(-2 - 3j, -2 + 0.2j),
+    *walls(4.5 + 3j, 4.5 - 1j),
+    Disc(0.5 - 1.8j, 0.25),
+    Disc(2.5 + 2.3j, 0.25),
+]
+_ICE = Patch(Box(2 + 0j, 11 + 6j), grip=0.08)
+
+_PLAZA: list[Shape] = [*_hall(15 + 8j), Disc(0j, 0.25)]
+
+
+def _passers_by(seed: int) -> list[Walker]:
+    return crossing(13 + 6j, 12, seed, keep_off=[-6.5, 6.5])
+
+
+_BRISK = {"max_speed": 1.5, "max_acceleration": 1.5, "max_turn_rate": 2.0}
+
 NAMED_WORLDS = {
     "doors": NamedWorld(_DOORS, (-3.5, -1.5), (3.5, 1.5)),
     "clutter": NamedWorld(_CLUTTER, (-3.7, 0.0), (3.7, 0.3)),
     "dead_end": NamedWorld(_DEAD_END, (-3.5, -0.7), (3.5, 1.8)),
+    "slippery": NamedWorld(_SLIPPERY, (-6.5, -1.5), (6.0, 1.0), _BRISK, [_ICE]),
+    "crowd": NamedWorld(
+        _PLAZA, (-6.5, 0.0), (6.5, 0.0), _BRISK | {"max_speed": 1.2}, people=_passers_by
+    ),
 }

@@ -24,14 +24,6 @@ class Outline(NamedTuple):
     starts: Any = _NO_PLACES
     ends: Any = _NO_PLACES
 
-    def seen_from(self, pose: Pose) -> Outline:
-        """Return the outline in the frame of `pose`."""
-        centres, starts, ends = (
-            (places - pose.position) * pose.heading.conjugate()
-            for places in (self.centres, self.starts, self.ends)
-        )
-        return Outline(centres, self.radii, starts, ends)
-
 
 def joined(outlines: Iterable[Outline]) -> Outline:
     """Return many outlines as one."""

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.sim.ground.people import Crowd, Walker
 from cf_mpc.sim.ground.shapes import Cells, Outline, Shape, joined
 from cf_mpc.sim.ground.terrains import Extent
 
 _SLACK = 1.0  # m that the robot moves before its neighbourhood is gathered again
+_STRAYING = 5.0  # m from their ways, within which people know the walls
 
 
 class Neighbourhood(NamedTuple):
@@ -27,18 +29,40 @@ class Neighbourhood(NamedTuple):
         return any(shape.holds(point) for shape in self.shapes)
 
 
+class Patch(NamedTuple):
+    """Slippery ground, which no scanner sees. `grip` is its coefficient of friction."""
+
+    shape: Shape
+    grip: float
+
+
 class World:
-    """Shapes that stay, and named ones that come, move and go, such as people.
+    """Shapes that stay, slippery patches, people, and named shapes that come and go.
+
+    People move as a simulator runs, so a world that has them serves one simulator.
 
     Attributes:
         visitors: The named shapes. Change it at any time: `visitors["Ann"] = Disc(2 + 1j, 0.25)`.
+        crowd: The people, or None.
     """
 
-    def __init__(self, shapes: Iterable[Shape] = (), name: str = "") -> None:
-        self.name, self.shapes = name, tuple(shapes)
+    def __init__(
+        self,
+        shapes: Iterable[Shape] = (),
+        name: str = "",
+        *,
+        patches: Iterable[Patch] = (),
+        people: Sequence[Walker] = (),
+    ) -> None:
+        self.name, self.shapes, self.patches = name, tuple(shapes), tuple(patches)
         self.visitors: dict[str, Shape] = {}
         self._extents = np.array([shape.extent() for shape in self.shapes]).reshape(-1, 4)
         self._gathered: dict[float, Neighbourhood] = {}
+        self.crowd = Crowd(people, self._walls_about(people)) if people else None
+
+    def grip_at(self, place: complex) -> float:
+        """Return the least grip of the patches at a place: infinity if there is none."""
+        return min((grip for shape, grip in self.patches if shape.holds(place)), default=math.inf)
 
     def extent(self) -> Extent:
         """Return a rectangle that holds the shapes that stay."""
@@ -72,6 +96,11 @@ class World:
             columns, rows = slice(*xs.searchsorted(extent[:2])), slice(*ys.searchsorted(extent[2:]))
             solid[rows, columns] |= shape.holds(xs[columns] + 1j * ys[rows, None])
         return Cells(solid, resolution, Pose(complex(left, bottom)))
+
+    def _walls_about(self, people: Sequence[Walker]) -> Outline:
+        points = np.concatenate([each.way for each in people])
+        centre = complex(points.mean())
+        return self._gather(centre, abs(points - centre).max() + _STRAYING).outline
 
     def _gather(self, centre: complex, reach: float) -> Neighbourhood:
         left, right, bottom, top = self._extents.T

@@ -54,6 +54,34 @@ def test_a_second_scanner_is_in_a_frame_that_a_controller_can_place(probe):
     assert (scan.ranges[1], scan.scan_time) == pytest.approx((reach, 0.2))
 
 
+def test_the_ice_shows_and_the_world_moves_by_what_the_odometry_misses(probe, msg):
+    from cf_mpc.nodes.messages import LATCHED
+
+    maps, odometry = (
+        probe.listen(msg.OccupancyGrid, "world", LATCHED),
+        probe.listen(msg.Odometry, "odom"),
+    )
+    probe.start("terrain_sim", world="slippery", drive="differential", start=[0, 0])
+    probe.until(lambda: maps and odometry)
+    info = maps[0].info
+    middle = np.reshape(maps[0].data, (info.height, info.width))[info.height // 2]
+    columns = (np.array([-5, -2, 0]) - info.origin.position.x) / info.resolution
+    assert middle[columns.astype(int)].tolist() == [0, 100, 30]
+    spinning = msg.Twist()
+    spinning.linear.x = 2.0
+    probe.send("cmd_vel", spinning)
+    probe.until(lambda: maps[-1].info.origin.position.x > info.origin.position.x + 0.03)
+
+
+def test_it_shows_the_people_walking(probe):
+    from visualization_msgs.msg import MarkerArray
+
+    pictures = probe.listen(MarkerArray, "world_people")
+    probe.start("terrain_sim", world="crowd", drive="differential")
+    probe.until(lambda: pictures and pictures[-1] != pictures[0])
+    assert [marker.scale.x for marker in pictures[-1].markers] == [0.5] * 12
+
+
 def test_a_huge_map_is_shown_coarser_with_its_thinnest_wall_in_place(ros, tmp_path):
     from cf_mpc.nodes.view.grids import world_grid
     from cf_mpc.sim.ground.world_files import load_world

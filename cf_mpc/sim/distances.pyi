@@ -1,0 +1,9 @@
+from cf_mpc.checks import Array
+from cf_mpc.kinematics.geometry import Points, Pose
+from cf_mpc.sim.ground.shapes import Outline
+
+def cast(
+    outline: Outline, pose: Pose, first: float, step: float, directions: Points, ranges: Array
+) -> None: ...
+def gap_to_outline(corners: Points, outline: Outline, pose: Pose) -> float: ...
+def gaps_to_edges(corners: Points, starts: Points, ends: Points, gaps: Array) -> None: ...
