@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 
 from cf_mpc.errors import InputError
+from cf_mpc.perception.maps.occupancy_file import read_grid
 from cf_mpc.sim.ground.world_files import load_world
 from cf_mpc.sim.settings import SimulatorSettings
 from cf_mpc.sim.simulator import Simulator
@@ -31,7 +32,7 @@ def world_file(tmp_path):
 
 
 def solid(path):
-    return load_world(path).shapes[0].solid
+    return read_grid(path).cells >= 65
 
 
 @pytest.mark.parametrize(
@@ -48,15 +49,30 @@ def solid(path):
         (("mode: trinary", "model: burger\nmap_type: occupancy"), [0, 64, 65, 89]),
     ],
 )
-def test_the_cells_that_map_server_calls_occupied_are_solid(world_file, change, occupied):
+def test_a_map_has_the_cells_that_map_server_calls_occupied(world_file, change, occupied):
     assert GREYS[solid(world_file(GREYS, SAVED.replace(*change)))].tolist() == occupied
+
+
+@pytest.mark.parametrize(
+    ("change", "free"),
+    [
+        (("", ""), [205, 254]),
+        (("0.25", "0.196"), [254]),
+        (("free_thresh: 0.25", ""), [90, 100, 101, 165, 166, 205, 254]),
+        (("trinary", "scale"), [90, 100, 101, 165, 166, 205, 254]),
+        (("trinary", "raw"), [0, 64]),
+    ],
+)
+def test_in_a_world_the_unknown_cells_are_solid_too(world_file, change, free):
+    (cells,) = load_world(world_file(GREYS, SAVED.replace(*change))).shapes
+    assert GREYS[~cells.solid].tolist() == free
 
 
 @pytest.mark.parametrize(
     ("name", "mode"),
     [("a.bmp", "L"), ("a.bmp", "RGB"), ("a.png", "RGBA"), ("a.gif", "P"), ("a.tif", "LA")],
 )
-def test_any_image_gives_the_same_world(world_file, name, mode):
+def test_any_image_gives_the_same_map(world_file, name, mode):
     path = world_file(Image.fromarray(GREYS).convert(mode), name=name)
     assert GREYS[solid(path)].tolist() == [0, 64, 65, 89]
 
@@ -65,7 +81,7 @@ def test_deep_greys_colours_and_transparency_count_as_in_map_server(world_file):
     assert solid(world_file(GREYS.astype("u2") * 257, name="a.png")).sum() == 4
     pixels = [[0, 0, 0, 255], [0, 0, 0, 254], [0, 0, 255, 255], [0, 255, 0, 255]]
     path = world_file(np.array([pixels], "u1"), name="a.png")
-    assert solid(path).tolist() == [[True, False, True, False]]
+    assert read_grid(path).cells.tolist() == [[100, -1, 100, -1]]
 
 
 def test_the_scanner_sees_a_map_where_its_origin_and_yaw_put_it(world_file):

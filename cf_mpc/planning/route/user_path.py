@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cf_mpc.kinematics.geometry import Points, Pose, arc_lengths, nearest_along
+from cf_mpc.planning.route.stairs import without_stairs
 
 ON_COURSE = 0.12  # m; from further off, the route leads back to the path
 GRAIN = 0.05  # m; a path's finer detail is noise
@@ -24,7 +25,7 @@ class UserPath:
     """
 
     def __init__(self, points: Points, placement: Pose | None = None) -> None:
-        self._line = _thinned(points)
+        self._line = _thinned(without_stairs(points))
         self._lengths = arc_lengths(self._line)
         self.length = float(self._lengths[-1])
         self.placement = placement or Pose()
@@ -66,7 +67,7 @@ class UserPath:
         return self.placement.place(complex(np.interp(length, self._lengths, self._line)))
 
     def stretch(self, start: float, reach: float, spacing: float) -> Points:
-        """Return evenly spaced points from `start` on, with corners and a grid's stairs rounded."""
+        """Return evenly spaced points from `start` on, with the corners rounded."""
         end = min(start + reach, self.length)
         places = np.linspace(start, end, max(round((end - start) / spacing), 1) + 1)
         room = np.minimum(np.minimum(places, self.length - places) / _ROUNDING.max(), 1.0)

@@ -1,0 +1,1 @@
+"""Given maps: of walls, of keepout zones and of friction, and their files."""
