@@ -17,6 +17,7 @@ from cf_mpc.sim.simulated_trip import SimulatedTrip
 
 PAPER_WEIGHTS = (1.0, 3.3)
 
+_LAW = ("terminal", "thrifty", "solver", "effort")
 _LONGEST_TRIP = 1000.0  # s
 
 
@@ -31,13 +32,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Report:
     """Drive each controller from the same start."""
     given = trips.parameters(options)
-    given = (world_defaults(options.world) or {"goal": (0, 0)}) | given
+    given = (world_defaults(given.get("world", ""), given) or {"goal": (0, 0)}) | given
     scene = SimulatorSettings(**_own(SimulatorSettings, given))
     scenario, world, shared = scene.load_scenario(), scene.load_world(), _own(LqrSettings, given)
     if "goal" not in given:
         raise InputError("--goal", trips.NO_GOAL)
-    law = {name: getattr(options, name) for name in ("terminal", "thrifty", "solver", "effort")}
-    ours = CounterfactualSettings(**shared, **law)
+    if "q" in given:
+        raise InputError("q", "cannot be set: the comparison is with the paper's two")
+    law = {name: value for name in _LAW if (value := getattr(options, name))}
+    ours = CounterfactualSettings(**_own(CounterfactualSettings, given) | law)
     controllers = [ours, *(LqrSettings(**shared, q=q) for q in PAPER_WEIGHTS)]
     if not ours.limited:
         runs = [drive_to_goal(settings, scenario, scene.start) for settings in controllers]

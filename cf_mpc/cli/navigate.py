@@ -29,7 +29,7 @@ def run(options: argparse.Namespace) -> Report:
     arguments = {
         **{name: " ".join(value) if isinstance(value, list) else value for name, value in given},
         "controller": options.controller,
-        "effort": options.effort,
+        **({"effort": options.effort} if options.effort else {}),
         "params_file": options.params,
         "rviz": "false",
     }

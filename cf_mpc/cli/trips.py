@@ -7,9 +7,12 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from cf_mpc import checks
 from cf_mpc.cli.output import Report, table
 from cf_mpc.cli.plots.courses import draw_courses
 from cf_mpc.cli.plots.trips import draw_runs
+from cf_mpc.errors import InputError
+from cf_mpc.nodes.catalogue import DEFINITIONS
 from cf_mpc.sim.closed_loop import Run
 from cf_mpc.sim.ground.named_worlds import NAMED_WORLDS
 from cf_mpc.sim.ground.terrains import NAMED, Terrain
@@ -23,16 +26,9 @@ if TYPE_CHECKING:
 TERRAIN_HELP = f"a CSV file, a map's YAML file, or one of {', '.join(NAMED)}"
 NO_GOAL = "a map has no goal of its own; give one"
 
-_PARAMETERS = (
-    "scenario",
-    "terrain",
-    "world",
-    "start",
-    "goal",
-    "drive",
-    "robot_radius",
-    "grip",
-    "seed",
+_FLAGS = (
+    *("scenario", "terrain", "world", "start", "goal", "drive", "robot_radius", "footprint"),
+    *("max_reverse_speed", "min_turning_radius", "grip", "seed"),
 )
 
 
@@ -44,17 +40,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--world", metavar="W", help=f"a map's YAML file, or one of {', '.join(NAMED_WORLDS)}")
     add("--start", nargs=2, metavar=point, help="1 0.7 by default, or the world's; in a map 0 0")
     add("--goal", nargs=2, metavar=point, help="0 0 by default, or the world's")
-    drives = ("acceleration", "holonomic", "differential")
+    drives = ("acceleration", "holonomic", "differential", "ackermann")
     add("--drive", choices=drives, help="the paper's cart by default; in a world, differential")
     add("--robot-radius", metavar="R", help=f"in m; in a world, {ROBOT_RADIUS} by default")
+    add("--footprint", metavar="OUTLINE", help='"[[x, y], ...]" in m, in place of the radius')
+    add("--max-reverse-speed", metavar="V", help="in m/s; by default it never backs up")
+    add("--min-turning-radius", metavar="R", help="in m, for the drive ackermann")
     add("--grip", metavar="MU", help="the tyres' coefficient of friction; unlimited by default")
     add("--seed", metavar="N", help="of the scanner's noise, and of a crowd")
     add("--effort", metavar="A", help="let the cart choose its arrival time; in m/s²")
+    any_other = "any other parameter of the simulator or the controller"
+    add("--set", nargs="+", action="extend", default=[], metavar="NAME=VALUE", help=any_other)
 
 
 def parameters(options: argparse.Namespace) -> dict[str, Any]:
     """Return the nodes' parameters that the arguments set, but for the cart's law."""
-    return {name: value for name in _PARAMETERS if (value := getattr(options, name)) is not None}
+    given = {}
+    for name, _, value in (each.partition("=") for each in options.set):
+        checks.known_keys([name], DEFINITIONS)
+        if not value:
+            raise InputError("--set", f"expected {name}=VALUE")
+        given[name] = value
+    return given | {name: value for name in _FLAGS if (value := getattr(options, name)) is not None}
 
 
 def cart_report(runs: Sequence[Run], terrain: Terrain) -> Report:

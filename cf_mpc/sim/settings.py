@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +26,9 @@ from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.scenarios import SCENARIOS, START, Scenario
 
 ROBOT_RADIUS = 0.3
+
+_OF_A_CAR = ("min_turning_radius", "wheelbase", "max_steering_rate")
+_OF_A_BASE = ("footprint", "max_reverse_speed", "heading_tolerance", "goal_yaw")
 
 
 @dataclass(frozen=True)
@@ -146,10 +150,10 @@ class SimulatorSettings(Settings):
     def load_world(self) -> World | None:
         """Return the world, which is read if it is a file.
 
-        With none named, a robot that has a radius gets an empty one, since it needs scans.
+        With none named, a robot that has a size gets an empty one, since it needs scans.
         """
         if not self.world:
-            return World() if self.robot_radius else None
+            return World() if self.robot_radius or self.footprint else None
         layout, start = NAMED_WORLDS.get(self.world), complex(*self.start)
         world = layout.world(self.world, self.seed) if layout else load_world(self.world)
         if world.near(start, 0.0).holds(start):
@@ -158,11 +162,24 @@ class SimulatorSettings(Settings):
         return world
 
 
-def world_defaults(world: str) -> dict[str, Any]:
-    """Return what a rehearsal in a world sets on both nodes, unless the user says otherwise."""
+def world_defaults(world: str, given: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """Return what a rehearsal in a world sets on both nodes, but for what clashes with `given`."""
     if not world:
         return {}
-    layout = NAMED_WORLDS.get(world)
-    own = {"goal": layout.goal, **layout.robot} if layout else {}
+    layout, given = NAMED_WORLDS.get(world), given or {}
     limits = {"max_speed": 0.5, "max_acceleration": 0.5}  # a base's, which the cart needs here too
-    return {"drive": "differential", "robot_radius": ROBOT_RADIUS, **limits, **own}
+    defaults: dict[str, Any] = {"drive": "differential", **limits}
+    if layout:
+        defaults |= {"goal": layout.goal, **layout.robot}
+    drive = given.get("drive", defaults["drive"])
+    clashes = {
+        _OF_A_CAR: drive != "ackermann",
+        _OF_A_BASE: drive == "acceleration",
+        ("footprint",): "robot_radius" in given,
+        ("goal_yaw",): "goal" in given,
+    }
+    dropped = {name for names, clash in clashes.items() if clash for name in names}
+    defaults = {name: value for name, value in defaults.items() if name not in dropped}
+    if not (given.get("footprint") or defaults.get("footprint")):
+        defaults["robot_radius"] = ROBOT_RADIUS
+    return defaults

@@ -23,7 +23,7 @@ class SimulatedTrip(Logbook):
     def __init__(
         self, settings: ControllerSettings, scene: SimulatorSettings, world: World | None = None
     ) -> None:
-        if settings.robot_radius and not (world or scene.world):
+        if settings.avoids and not (world or scene.world):
             world = World()
         simulator = Simulator(scene, world)
         super().__init__(Supervisor(settings, simulator.transforms), simulator)
@@ -69,7 +69,7 @@ class SimulatedTrip(Logbook):
     def _sense(self, now: float) -> None:
         supervisor, simulator = self.supervisor, self.simulator
         measurements = simulator.advance(now)
-        scans = simulator.scans(now) if supervisor.settings.robot_radius else []
+        scans = simulator.scans(now) if supervisor.settings.avoids else []
         started = time.thread_time()
         for measurement in measurements:
             if simulator.settings.publish_friction:

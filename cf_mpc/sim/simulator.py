@@ -189,6 +189,8 @@ def shape_of(settings: SimulatorSettings) -> BodyShape:
     """Return the shape whose collisions are counted."""
     if settings.body_size:
         return BodyShape(size=complex(*settings.body_size))
+    if settings.footprint:
+        return BodyShape(corners=[complex(*corner) for corner in settings.footprint])
     return BodyShape(settings.robot_radius or ROBOT_RADIUS)
 
 

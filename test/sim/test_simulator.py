@@ -41,6 +41,33 @@ def test_a_differential_base_drives_arcs_and_cannot_slide():
     assert simulator.body.position == pytest.approx(2 + 2j, abs=1e-4)
 
 
+CAR = {"drive": "ackermann", "min_turning_radius": 2, "wheelbase": 1, "max_steering_rate": 0.5}
+CAR |= {"motor_lag": 0, "command_timeout": 60}
+
+
+@pytest.mark.parametrize("speed", [1, -1])
+@pytest.mark.parametrize(("turn_rate", "reached"), [(0.25, 0.25), (-3, -0.5)])
+def test_a_car_turns_as_its_twist_asks_up_to_its_stops_also_backwards(speed, turn_rate, reached):
+    simulator = commanded(Command(speed + 1j, turn_rate), **CAR)
+    simulator.advance(2)
+    before = simulator.body
+    assert before.steering == pytest.approx(math.atan(reached / speed))
+    simulator.advance(2 + math.pi / abs(reached))
+    across = (simulator.body.position - before.position) / before.heading
+    assert (across, simulator.body.turn_rate) == pytest.approx(
+        (2j * speed / reached, reached), 1e-4
+    )
+
+
+def test_a_car_steers_at_its_rate_even_within_its_dead_band_and_centres_at_rest():
+    simulator = commanded(Command(0.001 + 0j, 1), **CAR, dead_band=0.05)
+    simulator.advance(0.4)
+    assert (simulator.body.steering, simulator.body.pose) == (pytest.approx(0.2), (0, 1, False))
+    simulator.receive(0.4, Command(0j, 1))
+    simulator.advance(0.6)
+    assert (simulator.body.steering, simulator.body.pose) == (pytest.approx(0.1), (0, 1, False))
+
+
 def test_the_link_delays_loses_and_blurs():
     simulator = commanded(Command(), drive="holonomic", delay=0.1, loss=0.1, velocity_noise=0.01)
     arrivals = [(k / 64, m.reading) for k in range(1, 5001) for m in simulator.advance(k / 64)]

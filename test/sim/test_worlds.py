@@ -8,12 +8,13 @@ from scipy import ndimage
 from cf_mpc.errors import InputError
 from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.robot.base.commands import Command
+from cf_mpc.robot.settings import CounterfactualSettings
 from cf_mpc.sim.contacts import BodyShape
 from cf_mpc.sim.ground.named_worlds import NAMED_WORLDS
 from cf_mpc.sim.ground.shapes import Box, Cells, Disc, walls
 from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.scanner import Scanner
-from cf_mpc.sim.settings import SimulatorSettings
+from cf_mpc.sim.settings import SimulatorSettings, world_defaults
 from cf_mpc.sim.simulator import Simulator
 
 UTM = 500_000 + 5_400_000j
@@ -115,6 +116,35 @@ def test_each_collision_counts_once_however_thick_or_thin_the_wall():
     world = World([Box(3 + 0j, 2 + 9j), Box(8 + 0j, 0.001 + 9j)])
     contacts = driven(world, 1, speed=10, robot_radius=0.02).contacts
     assert contacts.places == pytest.approx([1.98, 7.98], abs=0.006)
+
+
+def test_a_footprint_collides_with_its_tail_and_with_the_nose_that_it_swings():
+    long = {
+        "drive": "differential",
+        "footprint": "[[-0.2, -0.1], [1, -0.1], [1, 0.1], [-0.2, 0.1]]",
+    }
+    backwards = driven(World([Disc(-1, 0.1)]), 1, speed=-1, **long)
+    assert backwards.contacts.places == pytest.approx([-0.7], abs=0.006)
+    for post, collisions in ((1.01j, 1), (1.02j, 0)):  # the corners reach 1.005 m
+        turning = driven(World([Disc(post, 0.01)]), 0, speed=0, **long)
+        turning.move(Command(0j, 3), 1)
+        assert turning.contacts.collisions == collisions
+
+
+@pytest.mark.parametrize("name", NAMED_WORLDS)
+@pytest.mark.parametrize(
+    "given",
+    [
+        {},
+        {"drive": "acceleration"},
+        {"drive": "holonomic", "robot_radius": 0.2},
+        {"footprint": "[[-0.1, -0.1], [0.1, 0], [-0.1, 0.1]]"},
+    ],
+)
+def test_a_worlds_robot_gives_way_to_the_users(name, given):
+    values = world_defaults(name, given) | given
+    known = CounterfactualSettings.parameters()
+    assert CounterfactualSettings(**{k: v for k, v in values.items() if k in known}).avoids
 
 
 def test_a_visitor_is_seen_and_felt_until_it_leaves():

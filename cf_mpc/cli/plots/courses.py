@@ -97,11 +97,15 @@ def _draw_trip(axes: Any, course: Logbook, label: str, style: Any, *, with_body:
         for index in np.unique(marks, return_index=True)[1]:
             points = record.bodies[index].pose.place(rim(contacts.shape))
             axes.fill(points.real, points.imag, color=style["color"], alpha=0.18, linewidth=0)
+        points = record.bodies[-1].pose.place(rim(contacts.shape))
+        axes.fill(points.real, points.imag, fill=False, linewidth=1, **style)
 
 
 def _draw_over_time(speeds: Any, gaps: Any, course: Logbook, world: World, style: Any) -> None:
     times, bodies, contacts = course.record.times, course.record.bodies, course.simulator.contacts
-    speeds.plot(times, [abs(body.twist) for body in bodies], linewidth=1.2, **style)
+    twists = np.array([body.twist for body in bodies])
+    backwards = (twists.real < 0) & bool(course.supervisor.settings.max_reverse_speed)
+    speeds.plot(times, np.where(backwards, -abs(twists), abs(twists)), linewidth=1.2, **style)
     if contacts and gaps:
         free = [contacts.shape.gap(world, body.pose) for body in bodies]
         gaps.plot(times, np.minimum(free, _gaps_to_people(course)), linewidth=1.2, **style)
@@ -109,7 +113,7 @@ def _draw_over_time(speeds: Any, gaps: Any, course: Logbook, world: World, style
 
 def _label_over_time(speeds: Any, gaps: Any, course: Logbook) -> None:
     settings = course.supervisor.settings
-    speeds.set(ylabel="speed (m/s)", ylim=(0, None))
+    speeds.set(ylabel="speed (m/s)", ylim=(None if settings.max_reverse_speed else 0, None))
     if gaps is None:
         speeds.set(xlabel="time (s)")
         return

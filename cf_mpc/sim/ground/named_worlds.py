@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -87,6 +88,26 @@ def _passers_by(seed: int) -> list[Walker]:
     return crossing(13 + 6j, 12, seed, keep_off=[-6.5, 6.5])
 
 
+# A street with a gap of 1.8 m between the cars at its kerb, for a car that is 1 m long.
+_STREET: list[Shape] = [
+    *_hall(10 + 4j),
+    *(Box(x - 1.55j, 1 + 0.6j) for x in (-2.6, -1.25, 0.1, 2.9, 4.25)),
+    *(Box(x + 1.55j, 1 + 0.6j) for x in (-3.9, -0.8, 0.6, 3.4)),
+]
+_CAR = {
+    "drive": "ackermann",
+    "footprint": ((-0.2, -0.3), (0.8, -0.3), (0.8, 0.3), (-0.2, 0.3)),
+    "min_turning_radius": 1.2,
+    "wheelbase": 0.65,
+    "max_steering_rate": 1.5,
+    "max_speed": 1.0,
+    "max_reverse_speed": 0.5,
+    "max_acceleration": 0.8,
+    "goal_yaw": 0.0,
+    "heading_tolerance": 0.1,
+    "scan_field": math.tau,
+}
+
 _BRISK = {"max_speed": 1.5, "max_acceleration": 1.5, "max_turn_rate": 2.0}
 
 NAMED_WORLDS = {
@@ -97,4 +118,5 @@ NAMED_WORLDS = {
     "crowd": NamedWorld(
         _PLAZA, (-6.5, 0.0), (6.5, 0.0), _BRISK | {"max_speed": 1.2}, people=_passers_by
     ),
+    "parking": NamedWorld(_STREET, (-4.0, 0.0), (1.2, -1.5), _CAR),
 }
