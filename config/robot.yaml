@@ -7,6 +7,10 @@
     drive: differential     # or holonomic
     cmd_vel_stamped: false  # true for the diff_drive_controller of Jazzy and later
 
+    # odom_topic: /odom           # with it, no simulator starts unless you ask for a world
+    # scan_topic: /scan           # or several: [/front/scan, /rear/scan]
+    # cmd_vel_topic: /cmd_vel     # your multiplexer's input, if there is one
+
     # Nothing is avoided until robot_radius is set. It needs a laser scan.
     # robot_radius: 0.33          # m, of a disc that holds the whole robot
     # scan_pose: [0.1, 0.0, 0.0]  # x, y and yaw of the scanner, if tf2 does not know them

@@ -65,7 +65,7 @@ class Probe:
         self.node = rclpy.create_node("probe", context=self.context)
         self._executor = SingleThreadedExecutor(context=self.context)
         self._executor.add_node(self.node)
-        self._others = []
+        self._others, self.guests = [], []
         self._diagnostics = self.listen(DiagnosticArray, "/diagnostics")
 
     def __enter__(self):
@@ -147,7 +147,9 @@ class Probe:
         deadline = time.monotonic() + PATIENCE
         while not (result := condition()):
             assert time.monotonic() < deadline, [process.log for process in self._processes]
-            self._executor.spin_once(timeout_sec=0.02)
+            self._executor.spin_once(timeout_sec=0.002 if self.guests else 0.02)
+            for executor in self.guests:  # of nodes that run in this process
+                executor.spin_once(timeout_sec=0)
         return result
 
     def send(self, topic, message, listeners=1):

@@ -36,6 +36,7 @@ class ConfiguredNode(Node, Generic[_Settings]):  # type: ignore[misc]
         # Overrides come in untyped, so that `1` is accepted for `1.0`, and are declared again.
         super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
         given = {key: each.value for key, each in self.get_parameters_by_prefix("").items()}
+        self.given_keys = list(given)
         self.uses_sim_time = given["use_sim_time"] is True
         self._time = SimulatedTime()
         self._definitions = kind.parameters()
@@ -52,6 +53,13 @@ class ConfiguredNode(Node, Generic[_Settings]):  # type: ignore[misc]
             values[key] = definition.default if given is None else definition.check(key, given)
             self._declare(key, definition, values[key])
         return values
+
+    def topic(self, default: str) -> str:
+        """Return the name of one of `REMAPPED`. A remapping outranks its parameter."""
+        key, expanded = f"{default}_topic", self.resolve_topic_name(default, only_expand=True)
+        if self.has_parameter(key) and self.resolve_topic_name(default) == expanded:
+            return str(self.get_parameter(key).value or default)
+        return default
 
     def now(self) -> float:
         """Return seconds on the simulated clock, or else on one that nobody can set."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 _UNKNOWN = "_NODE_NAME_UNKNOWN_"
@@ -33,6 +33,11 @@ def listeners(node: Any, topic: str) -> list[str]:
     """Return the node of each subscription to a topic, which is remapped first."""
     found = node.get_subscriptions_info_by_topic(node.resolve_topic_name(topic))
     return sorted(map(name_of, found))
+
+
+def mixed(names: Sequence[str], topic: str) -> str:
+    """Say that several nodes publish on one topic."""
+    return f"{names[0]} publishes on {topic}, and so does {listed(names[1:])}"
 
 
 def listed(names: Iterable[str]) -> str:

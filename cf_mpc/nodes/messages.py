@@ -22,9 +22,6 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 """A best-effort subscription matches publishers of both kinds."""
 
-FRESHEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""For scans: one that waited in a queue would pass for the present."""
-
 NANOSECONDS = 1_000_000_000
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import rclpy
@@ -30,6 +31,7 @@ class Runtime:
             if "same type" in cause:
                 cause += "; write every number of a list with a decimal point"
             raise InputError("ROS arguments", cause) from None
+        self._files = [file for flag, file in pairwise(arguments) if flag == "--params-file"]
         self.executor = SingleThreadedExecutor(context=self.context)
         self._nodes: list[ConfiguredNode[Any]] = []
 
@@ -59,7 +61,7 @@ class Runtime:
         node = (
             TerrainSimNode(**options)
             if is_simulator
-            else ControllerNode(spec.executable, **options)
+            else ControllerNode(spec.executable, self._files, **options)
         )
         self._nodes.append(node)
         self.executor.add_node(node)

@@ -2,6 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from cf_mpc.nodes.launch_plan import NodeSpec
+
 
 @pytest.fixture
 def msg(ros):
@@ -38,3 +40,19 @@ def drive(probe):
     """Starts a controller for a brisk differential base."""
     brisk = {"drive": "differential", "max_acceleration": 1.0, "max_turn_rate": 2.0}
     return lambda *words, **values: probe.start("cf_mpc_controller", *words, **brisk | values)
+
+
+@pytest.fixture
+def local(probe):
+    """Starts a controller in this process, which runs while the probe waits."""
+    from cf_mpc.nodes.runtime import Runtime
+
+    with Runtime() as runtime:
+
+        def start(remappings=(), **parameters):
+            parameters = {"drive": "differential", "max_acceleration": 2.0} | parameters
+            node = runtime.start(NodeSpec("cf_mpc_controller", "", parameters, remappings))
+            probe.guests.append(runtime.executor)
+            return node
+
+        yield start

@@ -28,7 +28,7 @@ class Commander:
     ) -> None:
         self._node = node
         self._kind, topic, qos = messages.command_topic(node.settings)
-        self.publisher = node.create_publisher(self._kind, topic, qos)
+        self.publisher = node.create_publisher(self._kind, node.topic(topic), qos)
         self.clock = CommandClock()
         self.held_back: str | None = None
         self._rehearsal = RehearsalGuard(node, self.publisher, observers) if rehearsal else None

@@ -32,7 +32,7 @@ class Lockstep:
         self._friction: float | None = None
         self._answered: int | None = None
         self.now = 0.0
-        node.create_subscription(Odometry, "odom", self._on_odometry, messages.LATCHED)
+        node.create_subscription(Odometry, node.topic("odom"), self._on_odometry, messages.LATCHED)
         node.create_subscription(Float64, "friction", self._on_friction, messages.LATCHED)
 
     def _on_odometry(self, message: Odometry) -> None:

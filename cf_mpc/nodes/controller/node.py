@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import Odometry, Path
-from sensor_msgs.msg import LaserScan
+from nav_msgs.msg import Odometry
 from std_msgs.msg import Float64
+from std_srvs.srv import Trigger
 
-from cf_mpc.errors import InputError
-from cf_mpc.nodes import messages
-from cf_mpc.nodes.catalogue import CONTROLLERS, ROLE
+from cf_mpc.nodes import ignored_keys, messages
+from cf_mpc.nodes.catalogue import CONTROLLERS, IGNORED_KEYS, ROLE
 from cf_mpc.nodes.configured import ConfiguredNode
+from cf_mpc.nodes.connections import CONNECTIONS
 from cf_mpc.nodes.controller.commander import FINAL_ZEROS, Commander
 from cf_mpc.nodes.controller.lockstep import Lockstep
-from cf_mpc.nodes.controller.paths import read_path
+from cf_mpc.nodes.controller.path_topic import PathTopic
 from cf_mpc.nodes.controller.reporter import Reporter
+from cf_mpc.nodes.controller.scan_topics import ScanTopics
 from cf_mpc.nodes.controller.stopping import StopService
-from cf_mpc.nodes.messages import FRESHEST, LATEST, NANOSECONDS, RELIABLE, SENSOR
+from cf_mpc.nodes.launching.parameter_file import unread_in_files
+from cf_mpc.nodes.messages import NANOSECONDS, RELIABLE, SENSOR
 from cf_mpc.nodes.view.topics import View
 from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.base.drive import tick_period
@@ -37,27 +39,33 @@ _AT_REST = 0.02  # m/s
 
 
 class ControllerNode(ConfiguredNode[ControllerSettings]):
-    """Carries messages to and from a `Supervisor`."""
+    """Carries messages to and from a `Supervisor`. `files` are those that ROS has read for it."""
 
-    def __init__(self, executable: str, **options: Any) -> None:
+    def __init__(self, executable: str, files: Sequence[str] = (), **options: Any) -> None:
         super().__init__(executable, CONTROLLERS[executable], **options)
         role = self.declare_fixed(ROLE)
+        self.declare_fixed(CONNECTIONS)
         transforms = self._find_transforms()
         self.supervisor = Supervisor(self.settings, transforms)
         self._commander = Commander(self, role["rehearsal"], role["observers"])
         self._reporter = Reporter(self, self.supervisor, self._commander)
-        self.view = View(self, self.supervisor)
+        ignored = {"keys": ignored_keys.warning(self._ignored_keys(executable, files))}
+        self._paths = PathTopic(self, self.supervisor, transforms, self._supervisor_time)
+        self._reporter.sources += [lambda: ignored, lambda: {"record": self._paths.warning()}]
+        self.view = View(self, self.supervisor, inputs=[self._paths.topic])
         self._lockstep = None
         if self.settings.lockstep:
-            self._lockstep = Lockstep(self, self.supervisor, self._commander, self._reporter.update)
+            self._lockstep = Lockstep(self, self.supervisor, self._commander, self._tick)
         else:
-            self.create_subscription(Odometry, "odom", self._on_odometry, SENSOR)
+            self.create_subscription(Odometry, self.topic("odom"), self._on_odometry, SENSOR)
             self.create_subscription(Float64, "friction", self._on_friction, SENSOR)
             self.every(tick_period(self.settings), self._tick_and_draw)
         if self.settings.robot_radius:
-            self.create_subscription(LaserScan, "scan", self._on_scan, FRESHEST)
+            topics = self.topic("scan").split(",")
+            scans = ScanTopics(self, self.supervisor, topics, self._supervisor_time)
+            self._reporter.sources.append(scans.warnings)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal, RELIABLE)
-        self.create_subscription(Path, "path", self._on_path, LATEST, raw=True)
+        self.create_service(Trigger, "clear_obstacles", self._on_clear_obstacles)
         StopService(self, self._stop, role["rival"])
         self._action = self._serve_action(transforms)
 
@@ -76,6 +84,13 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
         for _ in range(FINAL_ZEROS):
             self._commander.send(Command())
             time.sleep(tick_period(self.settings))
+
+    def _ignored_keys(self, executable: str, files: Sequence[str]) -> list[str]:
+        keys = ignored_keys.suspects(self.given_keys)
+        if self.has_parameter(IGNORED_KEYS):
+            keys += str(self.get_parameter(IGNORED_KEYS).value).split()
+            self.undeclare_parameter(IGNORED_KEYS)  # or a dump would carry the warning on
+        return keys + unread_in_files(files, self.get_namespace(), executable, self.given_keys)
 
     def _find_transforms(self) -> Transforms | None:
         try:
@@ -113,21 +128,14 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
     def _on_friction(self, message: Float64) -> None:
         self.supervisor.friction.receive(self.now(), message.data)
 
-    def _on_scan(self, message: LaserScan) -> None:
-        self.supervisor.receive_scan(self._supervisor_time(), messages.scan_of(message))
-
     def _on_goal(self, message: PoseStamped) -> None:
         self.supervisor.receive_goal(*messages.goal_of(message), now=self._supervisor_time())
         self._reporter.update()
 
-    def _on_path(self, serialised: bytes) -> None:
-        try:
-            path = read_path(serialised)
-        except InputError as error:
-            self._stop(f"a path {error.fault}")
-            return
-        self.supervisor.receive_path(*path, now=self._supervisor_time())
-        self._reporter.update()
+    def _on_clear_obstacles(self, _request: Any, response: Any) -> Any:
+        self.supervisor.clear_obstacles()
+        response.success, response.message = True, "all that the scanners have shown is forgotten"
+        return response
 
     def _stop(self, reason: str) -> None:
         self.supervisor.stop(reason)
@@ -138,6 +146,7 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
         self.view.after_tick()
 
     def _tick(self) -> None:
+        self._paths.release()
         if not self._lockstep:
             self._commander.send(self.supervisor.tick(self.now()))
         self._reporter.update()

@@ -21,15 +21,16 @@ _STAMP = 8
 _POSE = 56  # a position and a quaternion
 
 
-class Waypoints(NamedTuple):
-    """What a path says: its points, their frame, and the heading of the last."""
+class StampedPath(NamedTuple):
+    """What a path says: its points, their frame, the heading of the last, and their stamps."""
 
     points: Any
     frame: str
     heading: complex | None
+    stamps: Any
 
 
-def read_path(serialised: bytes) -> Waypoints:
+def read_path(serialised: bytes) -> StampedPath:
     """Return the path. Its frame is the header's, or else that of the first pose."""
     order, data = _BYTE_ORDERS.get(serialised[:2]), serialised[4:]
     if order is None:
@@ -39,7 +40,7 @@ def read_path(serialised: bytes) -> Waypoints:
         end = _aligned(end, 4)
         (count,) = struct.unpack_from(f"{order}I", data, end)
         if not count:
-            return Waypoints(np.zeros(0, complex), frame, None)
+            return StampedPath(np.zeros(0, complex), frame, None, np.zeros(0))
         first_frame, first = _header(data, end + 4, order)
         starts = _pose_starts(data, _aligned(first, 8), count, order)
         quaternion = struct.unpack_from(f"{order}4d", data, starts[-1] + 24)
@@ -48,7 +49,10 @@ def read_path(serialised: bytes) -> Waypoints:
     numbers = np.frombuffer(data, f"{order}f8", len(data) // 8)
     points = np.empty(count, complex)
     points.real, points.imag = numbers[starts // 8], numbers[starts // 8 + 1]
-    return Waypoints(points, frame or first_frame, heading_of(quaternion))
+    words = np.frombuffer(data, f"{order}i4", len(data) // 4)
+    headers = np.append(end + 4, starts[:-1] + _POSE) // 4
+    stamps = words[headers] + words[headers + 1] / 1e9
+    return StampedPath(points, frame or first_frame, heading_of(quaternion), stamps)
 
 
 def _header(data: bytes, start: int, order: str) -> tuple[str, int]:

@@ -31,7 +31,9 @@ class RehearsalGuard:
             # A robot that takes an acceleration cannot be driven without odometry.
             if not self._node.settings.takes_velocity:
                 return None
-            strangers -= set(graph.listeners(self._node, "odom")) - {graph.UNNAMED}
+            strangers -= set(graph.listeners(self._node, self._node.topic("odom"))) - {
+                graph.UNNAMED
+            }
         if not strangers:
             return None
         return (

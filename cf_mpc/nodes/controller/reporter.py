@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable, Mapping
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
@@ -17,19 +18,26 @@ from cf_mpc.robot.supervisor import State, Supervisor
 _PERIOD = 0.5  # s between diagnostics, besides those on a change
 _STATE_THROTTLE = 2.0  # s between two log lines about one state
 _WARNING_THROTTLE = 10.0
+_SAID_ONCE = ("keys", "record")  # in the log; they last, and the diagnostics keep them
 _NAMING = 0.3  # s for which a rehearsal holds back in silence, while a listener gets its name
 _DISCOVERY = 3.0  # s after the start in which the scanner's transform may still be on its way
 
 
 class Reporter:
-    """Publishes the supervisor's state and warnings, and those of the wiring."""
+    """Publishes the supervisor's state and warnings, and those of the wiring.
+
+    Attributes:
+        sources: Each returns warnings by subject, or None for one that does not apply now.
+    """
 
     def __init__(
         self, node: ConfiguredNode[ControllerSettings], supervisor: Supervisor, commander: Commander
     ) -> None:
         self._node, self._supervisor, self._commander = node, supervisor, commander
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", messages.RELIABLE)
-        self._wiring = Wiring(node, commander)
+        self.sources: list[Callable[[], Mapping[str, str | None]]] = [
+            Wiring(node, commander).warnings
+        ]
         self._wiring_warnings: dict[str, str] = {}
         self._published: object = None
         self._started = self._last_free = time.monotonic()
@@ -43,7 +51,8 @@ class Reporter:
             self._publish()
 
     def _check_and_publish(self) -> None:
-        self._wiring_warnings = self._wiring.warnings()
+        found = (each for source in self.sources for each in source().items())
+        self._wiring_warnings = {subject: text for subject, text in found if text}
         self._publish()
 
     def _state(self) -> tuple[State, str]:
@@ -100,7 +109,8 @@ class Reporter:
             warnings = {**warnings, "dropped": f"dropping odometry: {fault}"}
         early = time.monotonic() - self._started < _DISCOVERY
         for key, text in warnings.items():
-            if not (early and key == "scan") and self._due(key, _WARNING_THROTTLE):
+            throttle = math.inf if key in _SAID_ONCE else _WARNING_THROTTLE
+            if not (early and key.startswith("scan")) and self._due(key, throttle):
                 logger.warning(text)
 
     def _due(self, key: str, throttle: float) -> bool:

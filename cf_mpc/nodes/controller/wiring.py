@@ -24,7 +24,6 @@ class Wiring:
         """Return what is wrong now, by kind."""
         settings = self._node.settings
         self._tell_of_unread_scan()
-        sensors = ["odom", "friction"] + (["scan"] if settings.robot_radius else [])
         stamped = settings.takes_velocity and settings.cmd_vel_stamped
         found = {
             "clock": self._missing_clock(),
@@ -32,7 +31,8 @@ class Wiring:
             "stamps": self._commander.clock.doubt(settings.cmd_vel_clock) if stamped else None,
             "commands": self._rival(self._commander.publisher.topic_name),
             "action": self._rival("navigate_to_pose/_action/status"),
-            **{f"{topic} sources": self._mixed(topic) for topic in sensors},
+            "drive": self._unused_cmd_vel(),
+            **{f"{topic} sources": self._mixed(topic) for topic in ("odom", "friction")},
             **{f"{name} sources": self._mixed(name, orders=True) for name in ("goal_pose", "path")},
         }
         return {key: text for key, text in found.items() if text}
@@ -57,6 +57,15 @@ class Wiring:
                 )
         return None
 
+    def _unused_cmd_vel(self) -> str | None:
+        node = self._node
+        named = node.resolve_topic_name(node.topic("cmd_vel"))
+        if node.settings.takes_velocity or named == node.resolve_topic_name(
+            "cmd_vel", only_expand=True
+        ):
+            return None
+        return f"nothing is sent on {named}, since drive is acceleration"
+
     def _rival(self, topic: str) -> str | None:
         """Name whoever else publishes where this node does; that may be a node of its name."""
         names, own = graph.publishers(self._node, topic), self._node.get_fully_qualified_name()
@@ -67,21 +76,20 @@ class Wiring:
 
     def _mixed(self, topic: str, *, orders: bool = False) -> str | None:
         """Name the publishers of an input that has several. Orders may come from tools as well."""
+        topic = self._node.topic(topic)
         names = graph.publishers(self._node, topic)
         if orders:
             names = sorted({name for name in names if not graph.is_tool(name)} - {graph.UNNAMED})
-        if len(names) < 2:
-            return None
-        topic = self._node.resolve_topic_name(topic)
-        return f"{names[0]} publishes on {topic}, and so does {graph.listed(names[1:])}"
+        return graph.mixed(names, self._node.resolve_topic_name(topic)) if names[1:] else None
 
     def _tell_of_unread_scan(self) -> None:
         node = self._node
-        if not (node.settings.robot_radius or self._told_of_scan) and graph.publishers(
-            node, "scan"
-        ):
-            self._told_of_scan = True
-            node.get_logger().warning(
-                f"{node.resolve_topic_name('scan')} is published but robot_radius is unset, "
-                "so nothing is avoided"
-            )
+        if node.settings.robot_radius or self._told_of_scan:
+            return
+        for topic in node.topic("scan").split(","):
+            if graph.publishers(node, topic):
+                self._told_of_scan = True
+                node.get_logger().warning(
+                    f"{node.resolve_topic_name(topic)} is published but robot_radius is unset, "
+                    "so nothing is avoided"
+                )

@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 from cf_mpc import checks
 from cf_mpc.errors import InputError
 from cf_mpc.nodes.catalogue import DEFINITIONS
+from cf_mpc.nodes.connections import CONNECTIONS
 
 ARGUMENTS = {
     "controller": ("cf", "cf, lqr, or both to race them in the namespaces cf and lqr"),
@@ -21,16 +22,23 @@ ARGUMENTS = {
     "params_file": ("", "A ROS parameter file; the other arguments outrank it"),
     "namespace": ("", "The namespace of all nodes"),
     "use_sim_time": ("", "Follow /clock"),
-    "odom_topic": ("", "A real robot's odometry; no simulator starts"),
-    "scan_topic": ("", "Its laser scan, read if robot_radius is set; scan if empty"),
-    "cmd_vel_topic": ("", "Where the robot takes its velocity; cmd_vel if empty"),
+    **{
+        name: ("", CONNECTIONS[name].description)
+        for name in ("odom_topic", "scan_topic", "cmd_vel_topic")
+    },
     "drive": ("", "acceleration, holonomic or differential"),
     "observers": ("", "Nodes that may listen to a rehearsal's commands, separated by commas"),
 }
-"""Each launch argument's default and description. An empty one leaves the parameter as it is."""
+"""Each launch argument's default and description. An empty one leaves the parameter as it is.
+
+Users' copies of the first launch file declare all of these, and inherit them from an including
+file. So a name that such a file may have for something else, like `map`, must not join them.
+"""
 
 ALL_ARGUMENTS = ARGUMENTS | {
-    name: ("", each.description) for name, each in DEFINITIONS.items() if name not in ARGUMENTS
+    name: ("", each.description)
+    for name, each in (CONNECTIONS | DEFINITIONS).items()
+    if name not in ARGUMENTS
 }
 """With every node's parameters."""
 
@@ -45,6 +53,7 @@ _TELLTALES = {
     "odom": "odom_topic",
     "cmd": "cmd_vel_topic",
     "scan|laser|lidar": "scan_topic",
+    "^(path|plan)$": "path_topic",
     "^(ns|prefix)$": "namespace",
     "param|config": "params_file",
     "rviz": "rviz",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +9,16 @@ from typing import Any
 
 from cf_mpc import checks
 from cf_mpc.errors import InputError
-from cf_mpc.nodes.catalogue import CONTROLLER_NAMES, DEFINITIONS, SETTINGS, SIMULATOR
+from cf_mpc.nodes import ignored_keys
+from cf_mpc.nodes.catalogue import (
+    CONTROLLER_NAMES,
+    DEFINITIONS,
+    IGNORED_KEYS,
+    ROLE,
+    SETTINGS,
+    SIMULATOR,
+)
+from cf_mpc.nodes.connections import CONNECTIONS, REMAPPED, ROS_NAME
 from cf_mpc.nodes.environment import config_file, why_no_rviz
 from cf_mpc.nodes.launching import lane
 from cf_mpc.nodes.launching.arguments import ALL_ARGUMENTS, log, refuse_if_near
@@ -19,9 +27,9 @@ from cf_mpc.nodes.view.screen import view_file
 from cf_mpc.sim.ground.named_worlds import NAMED_WORLDS
 from cf_mpc.sim.simulator import FRAME
 
-_TOPICS = ("odom", "cmd_vel", "scan")
+_OF_THE_ROBOT = ("odom_topic", "cmd_vel_topic", "scan_topic")
+_OF_A_SIMULATION = ("scenario", "terrain", "start", "world")
 _SHARED_IN_A_RACE = ("goal_pose", "path", "initialpose", "terrain", "world")
-_ROS_NAME = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -36,24 +44,33 @@ class NodeSpec:
     arguments: tuple[str, ...] = ()
 
 
-def nodes_to_start(given: Mapping[str, str], *, fast: bool = False) -> list[NodeSpec]:
+def nodes_to_start(
+    given: Mapping[str, str], *, fast: bool = False, simulated: bool = False
+) -> list[NodeSpec]:
     """Check the arguments and every parameter, and return the nodes.
 
     Args:
         given: Launch arguments, and any node's parameters; those left out take their defaults.
         fast: Run in lockstep, as quickly as possible.
+        simulated: Start the simulator, though the parameter file names a robot's odometry.
     """
     arguments = _completed(given)
     choice = checks.choice("controller", arguments["controller"], (*CONTROLLER_NAMES, "both"))
     racing = choice == "both"
-    _check_names(arguments, racing)
+    path = arguments["params_file"]
+    file = ParameterFile(Path(path).expanduser()) if path else None
+    if (above := arguments["namespace"]) and not ROS_NAME.fullmatch(above):
+        raise InputError("namespace", f"{checks.shown(above)} is not a valid ROS name")
+    saved = file.values(above, CONTROLLER_NAMES.get(choice, "cf_mpc_controller")) if file else {}
+    arguments = _connected(arguments, saved, simulated or fast or racing)
+    for name in _OF_THE_ROBOT:
+        if racing and arguments[name]:
+            raise InputError("controller", f"both would share one robot through {name}; choose one")
     chosen: dict[str, Any] = {
         k: arguments[k] for k in (*DEFINITIONS, "use_sim_time") if arguments[k]
     }
     if fast:
         chosen |= {"fast": True, "lockstep": True}
-    path = arguments["params_file"]
-    file = ParameterFile(Path(path).expanduser()) if path else None
     nodes: list[NodeSpec] = []
     for short in CONTROLLER_NAMES if racing else [choice]:
         nodes += _lane(short, racing, arguments, file, chosen)
@@ -68,23 +85,28 @@ def _completed(given: Mapping[str, str]) -> dict[str, str]:
             raise InputError(name[:100], "unknown argument")
     arguments = {name: given.get(name) or default for name, (default, _) in ALL_ARGUMENTS.items()}
     arguments["namespace"] = arguments["namespace"].strip("/")
-    if arguments["odom_topic"]:
-        for name in ("scenario", "terrain", "start"):
-            if arguments[name] == "default":
-                arguments[name] = ""
-        world = arguments["world"]
-        if world not in NAMED_WORLDS and Path(world).suffix.lower() not in (".yaml", ".yml"):
-            arguments["world"] = ""  # Gazebo's, from a launch file that includes a copy of ours
     return arguments
 
 
-def _check_names(arguments: Mapping[str, str], racing: bool) -> None:
-    for name in ("namespace", *(f"{topic}_topic" for topic in _TOPICS)):
-        value = arguments[name]
-        if value and not _ROS_NAME.fullmatch(value):
-            raise InputError(name, f"{checks.shown(value)} is not a valid ROS name")
-        if value and racing and name != "namespace":
-            raise InputError("controller", f"both would share one robot through {name}; choose one")
+def _connected(
+    arguments: Mapping[str, str], saved: Mapping[str, Any], simulated: bool
+) -> dict[str, Any]:
+    """Return the arguments with checked connections, which the file gives where they do not."""
+    real = dict(arguments)
+    # What a launch file that includes a copy of ours may pass on: old defaults, Gazebo's world.
+    real |= {name: "" for name in _OF_A_SIMULATION if real[name] == "default"}
+    if real["world"] not in NAMED_WORLDS and not real["world"].lower().endswith((".yaml", ".yml")):
+        real["world"] = ""
+    simulated = simulated or any(real[name] for name in _OF_A_SIMULATION)
+    if simulated and saved.get("odom_topic") and not arguments["odom_topic"]:
+        # Or simulated scans and commands would go to the topics of the real robot.
+        log.warning("cf_mpc: this is a rehearsal, so the topics in the parameter file are not used")
+        saved = {name: value for name, value in saved.items() if not name.endswith("_topic")}
+    connections = {
+        name: each.check(name, arguments[name] or saved.get(name, each.default))
+        for name, each in CONNECTIONS.items()
+    }
+    return {**(real if connections["odom_topic"] else arguments), **connections}
 
 
 def _lane(
@@ -101,14 +123,15 @@ def _lane(
         name: {**(file.values(namespace, name) if file else {}), **chosen}
         for name in ([controller] if arguments["odom_topic"] else [SIMULATOR, controller])
     }
-    rules = [(topic, arguments[f"{topic}_topic"]) for topic in _TOPICS]
-    if racing:  # one click in RViz serves both, and one map
-        rules += [(topic, _under(above, topic)) for topic in _SHARED_IN_A_RACE]
-    remappings = tuple(rule for rule in rules if rule[1])
+    rules, connections = _remappings(arguments, racing, simulated=SIMULATOR in given)
+    remappings = tuple(rules.items())
     if SIMULATOR not in given:
-        own = lane.checked(controller, given[controller])
+        own = lane.checked(controller, given[controller]) | connections
+        own |= _ignored(file, namespace, controller, own)
         return [NodeSpec(controller, namespace, own, remappings)]
     simulator, own = lane.with_simulator(controller, namespace, given)
+    own |= connections
+    own |= _ignored(file, namespace, controller, own)
     own["rehearsal"] = True
     if arguments["observers"]:
         own["observers"] = arguments["observers"]
@@ -120,6 +143,42 @@ def _lane(
         NodeSpec(SIMULATOR, namespace, simulator, remappings),
         NodeSpec(controller, namespace, own, remappings),
     ]
+
+
+def _remappings(
+    arguments: Mapping[str, Any], racing: bool, *, simulated: bool
+) -> tuple[dict[str, str], dict[str, Any]]:
+    """Return the remappings, and as parameters the connections that no remapping can say."""
+    above = arguments["namespace"]
+    connections = {name: arguments[name] for name in CONNECTIONS if arguments[name]}
+    if simulated and "," in connections.get("scan_topic", ""):
+        connections["scan_topic"] = connections["scan_topic"].partition(",")[0]
+        log.warning("cf_mpc: all simulated scanners publish on %s", connections["scan_topic"])
+    rules = {}
+    if racing:  # one click in RViz serves both, and one map
+        rules = {topic: _under(above, topic) for topic in _SHARED_IN_A_RACE}
+        for name, topic in connections.items():
+            if name.endswith("_topic") and not topic.startswith("/"):
+                connections[name] = _under(above, topic)
+    for topic in REMAPPED:
+        if "," not in connections.get(f"{topic}_topic", ","):
+            rules[topic] = connections.pop(f"{topic}_topic")
+    return rules, connections
+
+
+def _ignored(
+    file: ParameterFile | None, namespace: str, controller: str, given: Mapping[str, Any]
+) -> dict[str, str]:
+    """Warn of the file's keys that have no effect, and return them for the diagnostics."""
+    if file is None:
+        return {}
+    saved = file.values(namespace, controller)
+    if roles := [name for name in ROLE if saved.get(name)]:
+        log.warning("cf_mpc: %s: only the launch sets %s", file.path, ", ".join(roles))
+    keys = file.unread(namespace, controller, [*given, *saved])
+    if warning := ignored_keys.warning(keys):
+        log.warning("cf_mpc: %s", warning)
+    return {IGNORED_KEYS: " ".join(keys)} if keys else {}
 
 
 def _under(namespace: str, name: str) -> str:
@@ -136,6 +195,10 @@ def _check_effect(
             if owners == [SIMULATOR]:
                 raise InputError(name, "is for the simulator, which odom_topic turns off")
             raise InputError(name, f"is for {owners[0]}; choose that with controller")
+    read = {name for node in nodes for name in SETTINGS[node.executable].parameters()}
+    saved = file.values(nodes[-1].namespace, nodes[-1].executable) if file else {}
+    if idle := [name for name in saved if name in DEFINITIONS and name not in read]:
+        log.warning("cf_mpc: no node of this launch has the file's %s", ", ".join(idle))
     if file and not any(file.applies_to(node.namespace, node.executable) for node in nodes):
         names = ", ".join(node.executable for node in nodes)
         raise InputError(str(file.path), f"has no section for {names} or /**")

@@ -20,6 +20,7 @@ _WORLD_CELL = 0.025  # m, for the built-in worlds
 _MOST_CELLS = 4096  # along a side of a world, which RViz loads as a texture
 _OBSTACLE_CELL = 0.05  # m
 _OBSTACLES_WITHIN = 12.0  # m of the robot, along each axis
+_OBSTACLE_SIDES = (128, 256, 512)  # cells
 _LETHAL = 100
 
 
@@ -39,18 +40,21 @@ def world_grid(frame: str, world: World) -> OccupancyGrid:
     return _grid(frame, solid * np.int8(_LETHAL), merged * cells.resolution, cells.origin)
 
 
-def obstacle_grid(frame: str, points: Any, robot: complex) -> OccupancyGrid:
+def obstacle_grid(frame: str, points: Any, robot: complex, least_side: int = 0) -> OccupancyGrid:
     """Return the points near the robot: 100 in each cell that holds one.
 
-    A grid, unlike a cloud of single-precision points, is exact in UTM coordinates.
+    A grid, unlike a cloud of single-precision points, is exact in UTM coordinates. It is a square
+    about the robot in one of three sizes, since RViz 2 makes new textures for each change of size.
     """
     offsets = points - robot
     points = points[np.maximum(abs(offsets.real), abs(offsets.imag)) <= _OBSTACLES_WITHIN]
     places = np.append(points, robot) / _OBSTACLE_CELL
     columns, rows = np.floor(places.real).astype(np.int64), np.floor(places.imag).astype(np.int64)
     # With an empty border, since RViz lets each edge of a map bleed into the opposite one.
-    left, bottom = int(columns.min()) - 1, int(rows.min()) - 1
-    values = np.zeros((rows.max() - bottom + 2, columns.max() - left + 2), np.int8)
+    reach = max(abs(columns - columns[-1]).max(), abs(rows - rows[-1]).max()) + 2
+    side = next(side for side in _OBSTACLE_SIDES if side >= max(2 * reach, least_side))
+    left, bottom = int(columns[-1]) - side // 2, int(rows[-1]) - side // 2
+    values = np.zeros((side, side), np.int8)
     values[rows[:-1] - bottom, columns[:-1] - left] = _LETHAL
     message = _grid(frame, values, _OBSTACLE_CELL, Pose(complex(left, bottom) * _OBSTACLE_CELL))
     message.info.origin.position.z = 0.005

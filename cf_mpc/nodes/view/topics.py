@@ -36,9 +36,17 @@ class View:
 
     It draws just after a tick, when the next is farthest off. Its own timer steps in while there
     are no ticks, as in lockstep or under a simulated clock that stands.
+
+    Args:
+        node: Publishes it.
+        supervisor: What it shows.
+        inputs: Topics that others publish on. One of ours with such a name moves under the
+            node's name, so that the robot never follows its own plan.
     """
 
-    def __init__(self, node: ConfiguredNode[Any], supervisor: Supervisor) -> None:
+    def __init__(
+        self, node: ConfiguredNode[Any], supervisor: Supervisor, inputs: Iterable[str] = ()
+    ) -> None:
         self._supervisor, settings = supervisor, supervisor.settings
         self._camera = Camera(wide=is_wide(settings.values(("drive", "robot_radius"))))
         self._pen = Pen(self._camera.pixel)
@@ -47,16 +55,19 @@ class View:
         self._panel, self._frame = Panel(self._pen, self._camera), StaticFrame(node, CAMERA_FRAME)
         self._most_friction: float | None = None
         node.create_subscription(Float64, "terrain_scale", self._on_scale, messages.LATCHED)
-        self._topics = [
-            (node.create_publisher(kind, topic, messages.RELIABLE), make)
-            for topic, kind, make in (
-                ("markers", MarkerArray, self._markers),
-                ("plan", Path, self._plan),
-                ("trail", Path, self._trail),
-                ("route", Path, self._route),
-                ("obstacles", OccupancyGrid, self._obstacles),
-            )
-        ]
+        taken = set(map(node.resolve_topic_name, inputs))
+        self._topics = []
+        for topic, kind, make in (
+            ("markers", MarkerArray, self._markers),
+            ("plan", Path, self._plan),
+            ("trail", Path, self._trail),
+            ("route", Path, self._route),
+            ("obstacles", OccupancyGrid, self._obstacles),
+        ):
+            free = [n for n in (topic, f"~/{topic}") if node.resolve_topic_name(n) not in taken]
+            if free:
+                self._topics.append((node.create_publisher(kind, free[0], messages.RELIABLE), make))
+        self._obstacle_side = 0
         self.visited: deque[PoseStamped] = deque(maxlen=TRAIL_LENGTH)
         self._ticked = self._drawn = -math.inf
         node.every(_PERIOD, self._between_ticks, wall=True)
@@ -108,7 +119,10 @@ class View:
         return _path(motion.frame, points[kept].tolist())
 
     def _obstacles(self, motion: Motion) -> OccupancyGrid:
-        return obstacle_grid(motion.frame, self._supervisor.obstacles(), motion.position)
+        points = self._supervisor.obstacles()
+        grid = obstacle_grid(motion.frame, points, motion.position, self._obstacle_side)
+        self._obstacle_side = grid.info.width
+        return grid
 
 
 def _path(frame: str, points: Iterable[complex]) -> Path:

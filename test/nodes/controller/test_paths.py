@@ -44,7 +44,11 @@ def long_path(count, spacing):
 @pytest.mark.parametrize("count", [1, 2, 3, 9])
 def test_the_bytes_give_what_was_sent(path, serialise, frame, frames, count):
     points = np.random.default_rng(count).normal(size=(count, 2))
-    found = read_path(serialise(path(points, frame, frames, yaw=2.0)))
+    message = path(points, frame, frames, yaw=2.0)
+    for second, pose in enumerate(message.poses):
+        pose.header.stamp.sec, pose.header.stamp.nanosec = second, 250_000_000
+    found = read_path(serialise(message))
+    assert found.stamps.tolist() == [second + 0.25 for second in range(count)]
     assert found.points.tolist() == [complex(x, y) for x, y in points]
     assert found.frame == (frame or frames[0])
     assert found.heading == pytest.approx(cmath.rect(1, 2.0))

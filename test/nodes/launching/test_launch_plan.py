@@ -114,6 +114,9 @@ def test_a_file_that_would_not_take_effect_is_refused(from_file, text, words):
         ({"goal": "[1]"}, "goal"),
         ({"terrain": "moon"}, "terrain"),
         ({"rviz": "maybe"}, "rviz"),
+        ({"odom_topic": "odom", "scan_pose": "[0, 0, 180]"}, "scan_pose"),
+        ({"odom_topic": "a, b"}, "odom_topic"),
+        ({"scan_topic": "front, 2d"}, "scan_topic"),
     ],
 )
 def test_a_bad_argument_is_named(arguments, key):
