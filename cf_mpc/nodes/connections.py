@@ -25,7 +25,7 @@ class Topic:
         parts = value if isinstance(value, list | tuple) else [value]
         if not all(isinstance(part, str) for part in parts):
             raise InputError(name, "not text")
-        topics = dict.fromkeys(re.findall(r"""[^\s,\[\]'"]+""", ",".join(parts)))
+        topics = dict.fromkeys(re.findall(r"""[^\s,\[\]'"]+""", ",".join(map(str, parts))))
         if not all(map(ROS_NAME.fullmatch, topics)) or (len(topics) > 1 and not self.several):
             raise InputError(name, "not a name")
         return ",".join(topics)
