@@ -1,103 +1,190 @@
-"""Obstacle memory: the latest scan's returns, and those that are now out of view."""
+"""Obstacle memory: the latest returns, and those that are now out of view."""
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import NO_POINTS, Points
+from cf_mpc.perception.point_index import PointIndex, merged, outermost
 from cf_mpc.perception.scan import PlacedScan
 
-MEMORY = 25.0  # m from the robot
-MOST_POINTS = 8000
+NEAR = 14.0  # m from the robot within which every point is kept; no scan reaches as far
+MOST_NEAR, MOST_FAR = 20_000, 100_000  # points; past these the farthest go
+MEMORY = 25.0
+BESIDE = 1.0  # m beyond the radius within which nothing ages: it may be too near to measure
 
+_STRIDE = 1.0  # m that the robot moves before near and far are parted anew
+_COARSE = 0.8  # radii, the side of a cell far away
 _MISSES = 3  # scans that must see through a point, since a dark surface returns only some beams
-_RECALLED = 25  # scans
+_EVERY = 0.09  # s between the scans of one scanner that are read, unless a plan asks sooner
+_LOOK_BACK, _SAMPLED = 5.0, 0.4  # s for which scans are kept, and between those that are
 _CLEARLY = 0.3  # m by which beams must have passed a place, for it to have been empty
+
+Marker = Callable[[Points], Any]
+
+
+class _Sightings(NamedTuple):
+    """Points, when each was last seen, and by how many scans it has been seen through since."""
+
+    points: Points = NO_POINTS
+    times: Array = np.zeros(0)
+    misses: Array = np.zeros(0)
+
+    def only(self, chosen: Any) -> _Sightings:
+        return _Sightings(*(column[chosen] for column in self))
+
+    def joined(self, other: _Sightings) -> _Sightings:
+        columns: Any = map(np.concatenate, zip(self, other, strict=True))
+        return _Sightings(*columns)
+
+    def nearest(self, position: complex, most: int) -> _Sightings:
+        if len(self.points) <= most:
+            return self
+        return self.only(np.argpartition(np.abs(self.points - position), most)[:most])
 
 
 class ObstacleMemory:
-    """Points in the odometry frame, at most one to a small cell.
+    """Points in the odometry frame: near the robot one to a small cell, and far away fewer.
 
     A new view of a surface replaces the old one. Adding them up would thicken every wall by the
-    noise and the odometry's drift, and close the narrow gaps.
-
-    Attributes:
-        seen: Where surfaces were last seen.
-        points: What a route must keep clear of.
+    noise and the odometry's drift, and close the narrow gaps. A scan meets only the near points,
+    so it costs the same however far the robot has come.
     """
 
+    _near_index: PointIndex | None
+    _far_index: PointIndex | None
+
     def __init__(self, radius: float) -> None:
-        self._cell = max(radius / 8, 0.025)
-        self._tree: Any = None
+        self.radius, self._cell = radius, max(radius / 8, 0.025)
         self.forget()
 
+    @property
+    def seen(self) -> Points:
+        """Where surfaces were last seen, within `NEAR` of the robot."""
+        return self._near.points
+
+    def __len__(self) -> int:
+        return len(self._near.points) + len(self._far.points)
+
     def forget(self) -> None:
-        """Drop everything, as when the odometry frame has jumped."""
-        self.seen, self._misses = NO_POINTS, np.zeros(0, int)
-        self._sweeps: deque[PlacedScan] = deque(maxlen=_RECALLED)
-        self.expect(NO_POINTS)
+        """Drop everything."""
+        self._keep(_Sightings(), _Sightings())
+        self._position = self._parted_at = complex(math.inf)
+        self._latest: dict[str, PlacedScan] = {}
+        self._unread: dict[str, tuple[PlacedScan, Any]] = {}
+        self._earlier: deque[PlacedScan] = deque()
 
-    def take(self, sweep: PlacedScan, vacated: Callable[[Points], Any]) -> None:
-        """Add a scan, and drop what it sees anew, sees through, or has left far behind.
+    def forget_before(self, time: float) -> bool:
+        """Drop what was last seen before a time, unless it is beside the robot; tell if any was."""
+        near, far, count = self._near, self._far, len(self)
+        beside = np.abs(near.points - self._position) < self.radius + BESIDE
+        self._keep(near.only(beside | (near.times >= time)), far.only(far.times >= time))
+        return len(self) < count
 
-        `vacated` marks the remembered points that were those of something that moves.
+    def take(self, scan: PlacedScan, moving: Any = None, vacated: Marker | None = None) -> None:
+        """Add a scan, and drop what it sees anew or sees through.
+
+        Args:
+            scan: Of any scanner.
+            moving: Marks its returns that are not to be remembered. Their beams still clear.
+            vacated: Marks the remembered points that were those of something that moves.
         """
-        self._sweeps.append(sweep)
-        position = sweep.body.position
-        beyond = sweep.beyond(self.seen)
-        blur = self._cell + 2 * sweep.noise
-        misses = self._misses + (beyond > blur)
-        keep = ~(np.abs(beyond) <= blur) & (misses < _MISSES)
-        keep &= ~vacated(self.seen)
-        keys, members, counts = np.unique(
-            self._keys(sweep.returns, position), return_inverse=True, return_counts=True
-        )
-        offsets = sweep.returns - position
-        sums = np.bincount(members, offsets.real) + 1j * np.bincount(members, offsets.imag)
-        keep &= ~np.isin(self._keys(self.seen, position), keys)
-        points: Any = np.concatenate([position + sums / counts, self.seen[keep]])
-        misses = np.concatenate([np.zeros(len(keys), int), misses[keep]])
-        distances, reach = np.abs(points - position), MEMORY
-        if len(points) > MOST_POINTS:
-            reach = min(reach, np.partition(distances, MOST_POINTS)[MOST_POINTS])
-        self.seen, self._misses = points[distances < reach], misses[distances < reach]
-        self.expect(self.seen)
+        if vacated and (gone := vacated(self.seen)).any():
+            self._keep(self._near.only(~gone))
+        self._unread[scan.frame] = scan, moving
+        last = self._latest.get(scan.frame)
+        if not (last and 0 < scan.time - last.time < _EVERY):
+            self._read(*self._unread.pop(scan.frame))
+
+    def catch_up(self) -> None:
+        """Read the latest scan of each scanner that is faster than the memory follows."""
+        while self._unread:
+            self._read(*self._unread.popitem()[1])
 
     def expect(self, points: Points) -> None:
         """Route round these points until the next scan."""
-        self.points, self._tree = points, None
-        self._with_none = np.append(points, complex(np.nan, np.nan))
+        self.points, self._near_index = points, None
 
     def is_hidden(self, point: complex) -> bool:
-        """Whether a place lies behind something that the latest scan saw."""
-        return bool(self._sweeps) and bool(self._sweeps[-1].beyond(np.array([point]))[0] < 0)
+        """Whether a place lies behind something, for every scanner that can tell."""
+        passed = [scan.beyond(np.array([point]))[0] for scan in self._latest.values()]
+        return any(each < 0 for each in passed) and not any(each >= 0 for each in passed)
 
     def has_just_come(self, point: complex) -> bool:
         """Whether a recent scan saw right through the place of an obstacle, and so it moves."""
         places = point + self._cell * np.array([0, 1, 1j, -1, -1j])
-        return any((sweep.beyond(places) > _CLEARLY).all() for sweep in list(self._sweeps)[::4])
+        return any((scan.beyond(places) > _CLEARLY).all() for scan in self._earlier)
 
     def nearest(self, places: Points, reach: float) -> tuple[Array, Points]:
-        """Return each place's distance from the nearest point, at most `reach`, and that point.
+        """Return each place's distance from the nearest of `points`, at most `reach`, and that one.
 
         Where there is none within reach, the point is NaN.
         """
-        if self._tree is None:
-            pairs = self.points.view(float).reshape(-1, 2)
-            self._tree = KDTree(pairs, leafsize=16, balanced_tree=False, compact_nodes=False)
-        pairs = np.ascontiguousarray(places).view(float).reshape(-1, 2)
-        distances, indices = self._tree.query(pairs, distance_upper_bound=reach)
-        return np.minimum(distances, reach), self._with_none[indices]
+        return self._index().nearest(places, reach)
 
-    def _keys(self, points: Points, position: complex) -> Any:
-        """Number the cells from the robot's own, so that UTM coordinates do not overflow."""
-        cell = self._cell
-        columns = np.floor(points.real / cell) - position.real // cell
-        rows = np.floor(points.imag / cell) - position.imag // cell
-        return (columns * 2**20 + rows).astype(np.int64)
+    def within(self, centre: complex, reach: float) -> Points:
+        """Return the points, near or far, within `reach` of `centre` along each axis."""
+        near = self._index().within(centre, reach)
+        if not len(self._far.points):
+            return near
+        self._far_index = self._far_index or PointIndex(self._far.points, 4 * self.radius)
+        return np.concatenate([near, self._far_index.within(centre, reach)])
+
+    def everything(self) -> Points:
+        """Return the points near and far."""
+        return np.concatenate([self.seen, self._far.points])
+
+    def _index(self) -> PointIndex:
+        self._near_index = self._near_index or PointIndex(self.points, 8 * self._cell)
+        return self._near_index
+
+    def _keep(self, near: _Sightings, far: _Sightings | None = None) -> None:
+        self._near, self.points = near, near.points
+        self._near_index = None
+        if far is not None:
+            self._far, self._far_index = far, None
+
+    def _read(self, scan: PlacedScan, moving: Any) -> None:
+        self._recall(scan)
+        self._position = scan.body.position
+        if abs(self._position - self._parted_at) > _STRIDE:
+            self._part()
+        points, times, misses = self._near
+        returns = merged(scan.returns if moving is None else scan.returns[~moving], self._cell)
+        blur, beyond = self._cell + 2 * scan.noise, scan.beyond(points)
+        apart = PointIndex(returns, 4 * blur).nearest(points, blur)[0]
+        # A far wall is hit only here and there, and what is known between the hits still holds.
+        again, misses = np.abs(beyond) <= blur, misses + (beyond > blur)
+        keep = (apart >= np.where(again, blur, 0.7 * self._cell)) & (misses < _MISSES)
+        kept = _Sightings(points, np.where(again, scan.time, times), misses).only(keep)
+        new = _Sightings(returns, np.full(len(returns), scan.time), np.zeros(len(returns)))
+        self._keep(new.joined(kept).nearest(self._position, MOST_NEAR))
+
+    def _recall(self, scan: PlacedScan) -> None:
+        earlier = self._earlier
+        self._latest = {
+            frame: each
+            for frame, each in (self._latest | {scan.frame: scan}).items()
+            if abs(scan.time - each.time) < _LOOK_BACK
+        }
+        while earlier and abs(scan.time - earlier[0].time) > _LOOK_BACK:
+            earlier.popleft()
+        if all(scan.time - each.time >= _SAMPLED for each in earlier if each.frame == scan.frame):
+            earlier.append(scan)
+
+    def _part(self) -> None:
+        """Thin what the robot has left behind, and bring back what it has come near again."""
+        near, far, self._parted_at = self._near, self._far, self._position
+        left, back = (np.abs(each.points - self._position) for each in (near, far))
+        leaving = near.only(left > NEAR)
+        leaving = leaving.only(outermost(leaving.points, _COARSE * self.radius))
+        self._keep(
+            near.only(left <= NEAR).joined(far.only(back <= NEAR)),
+            far.only(back > NEAR).joined(leaving).nearest(self._position, MOST_FAR),
+        )

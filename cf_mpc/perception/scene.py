@@ -39,7 +39,7 @@ class Scene:
     def take(self, scan: PlacedScan, limits: RobotLimits) -> None:
         """Add a scan."""
         self.movers = self._what_moves(scan)
-        self.memory.take(scan, self._vacated)
+        self.memory.take(scan, vacated=self._vacated)
         for mover in self.movers:
             self.memory.expect(mover.foreseen(self.memory.points, scan.body.position, limits))
 

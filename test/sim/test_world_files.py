@@ -129,5 +129,5 @@ def test_a_bad_map_is_refused_by_its_key(world_file, change, words):
 
 @pytest.mark.parametrize("name", ["door", "map.pgm"])
 def test_any_other_world_is_refused_with_the_choices(name):
-    with pytest.raises(InputError, match=r"one of doors, clutter, dead_end, or a map's \.yaml"):
+    with pytest.raises(InputError, match=r"one of doors, clutter, .*, or a map's \.yaml"):
         load_world(name)

@@ -9,6 +9,8 @@ import numpy as np
 from cf_mpc.kinematics.geometry import NO_POINTS, Points, direction
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
+from cf_mpc.perception.known_obstacles import KnownObstacles
+from cf_mpc.perception.maps.given import Maps
 from cf_mpc.perception.obstacle_memory import MEMORY, ObstacleMemory
 from cf_mpc.planning.route.detour import Detour, Survey, spacing
 from cf_mpc.planning.route.router import Route, along
@@ -24,19 +26,21 @@ _AMPLE = 8.0  # margins of room, beyond which more makes no difference
 class ObstacleRouter:
     """Routes with a scanner."""
 
-    def __init__(self, memory: ObstacleMemory) -> None:
+    def __init__(self, memory: ObstacleMemory, maps: Maps | None = None) -> None:
+        self.known = KnownObstacles(memory, maps)
         self._memory, self._detour = memory, Detour(memory)
         self._named = complex(math.nan)
         self._detouring = False
 
     def obstacles(self) -> Points:
         """Return what is to be avoided."""
-        return self._memory.points
+        return self.known.points
 
     def route(
         self, now: float, user_path: UserPath, state: BodyState, limits: RobotLimits
     ) -> Route:
         """Return the route from the robot's state."""
+        self.known.refresh(state.position, 30 * limits.radius)
         user_path.follow(state.position)
         self._skip_what_is_blocked(user_path, state, limits)
         if user_path.is_under(state.position):

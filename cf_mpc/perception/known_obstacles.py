@@ -1,0 +1,98 @@
+"""Known obstacles: what was scanned, what the map shows, and the keepout zones, as points."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cf_mpc.checks import Array
+from cf_mpc.kinematics.geometry import NO_POINTS, Points, Pose
+from cf_mpc.perception.maps.given import KEEPOUT, MAP, Maps
+from cf_mpc.perception.maps.layer import Layer
+from cf_mpc.perception.obstacle_memory import NEAR, ObstacleMemory
+from cf_mpc.perception.point_index import PointIndex
+
+MISPLACED = 0.13  # m by which a mapped wall may be off, besides most of a cell
+
+_WIDEST_HOLE = 1.5  # radii of a mapped wall that one return may stand for, on either side
+
+
+class KnownObstacles:
+    """Points in the odometry frame. A mapped or kept-out area is its outline.
+
+    A mapped wall that has a scanned surface close by is that surface, seen more exactly, and is
+    left out. So an error of localisation narrows no door, and glass is still there.
+
+    Attributes:
+        points: Those round the robot, as of the last `refresh`.
+        kept_out: The keepout zones' among them.
+        reach: How far from the robot `points` holds all that is known.
+    """
+
+    def __init__(self, memory: ObstacleMemory, maps: Maps | None = None) -> None:
+        self.memory, self.maps = memory, maps or Maps(lambda _: Pose())
+        self.points = self.kept_out = NO_POINTS
+        self.reach = NEAR
+        self._spacing = max(memory.radius / 4, 0.01)
+        self._index: PointIndex | ObstacleMemory = memory
+
+    @property
+    def has_map(self) -> bool:
+        """Whether a map of the walls was given."""
+        return MAP in self.maps.layers
+
+    def refresh(self, position: complex, reach: float) -> None:
+        """Gather the points within `reach` of the robot, where the maps now lie."""
+        self.memory.catch_up()
+        self.points, self._index, self.reach = self.memory.points, self.memory, NEAR
+        if self._walls():
+            self.reach = min(reach, NEAR)
+            self.kept_out = self._kept_out(position, reach)
+            given = self._only_mapped(position, reach, self.memory), self.kept_out
+            self.points = np.concatenate([self.points, *given])
+            self._index = PointIndex(self.points, self.memory.radius)
+
+    def nearest(self, places: Points, reach: float) -> tuple[Array, Points]:
+        """Return each place's distance from the nearest of `points`, at most `reach`, and that one.
+
+        Where there is none within reach, the point is NaN.
+        """
+        return self._index.nearest(places, reach)
+
+    def within(self, centre: complex, reach: float) -> Points:
+        """Return at least the points within `reach` of any `centre`, along each axis."""
+        scanned = self.memory.within(centre, reach + _WIDEST_HOLE * self.memory.radius)
+        if not self._walls():
+            return scanned
+        index = PointIndex(scanned, self.memory.radius) if len(scanned) else None
+        given = self._only_mapped(centre, reach, index), self._kept_out(centre, reach)
+        return np.concatenate([scanned, *given])
+
+    def span(self) -> Points:
+        """Return points whose bounding box holds all that is known."""
+        corners = (layer.corners() for layer in self.maps.layers.values())
+        return np.concatenate([self.memory.everything(), *corners])
+
+    def is_kept_out(self, place: complex) -> bool:
+        """Whether a place is inside a keepout zone."""
+        layer = self.maps.layers.get(KEEPOUT)
+        return layer is not None and layer.is_occupied(place)
+
+    def is_solid(self, place: complex) -> bool:
+        """Whether a place is inside a keepout zone or a mapped obstacle."""
+        return any(layer.is_occupied(place) for layer in self._walls())
+
+    def _walls(self) -> list[Layer]:
+        return [layer for name, layer in self.maps.layers.items() if name in (MAP, KEEPOUT)]
+
+    def _kept_out(self, centre: complex, reach: float) -> Points:
+        layer = self.maps.layers.get(KEEPOUT)
+        return layer.outline(centre, reach, self._spacing) if layer else NO_POINTS
+
+    def _only_mapped(
+        self, centre: complex, reach: float, scanned: PointIndex | ObstacleMemory | None
+    ) -> Points:
+        if not (layer := self.maps.layers.get(MAP)):
+            return NO_POINTS
+        points = layer.outline(centre, reach, self._spacing)
+        same = min(MISPLACED + 0.7 * layer.grid.resolution, _WIDEST_HOLE * self.memory.radius)
+        return points if scanned is None else points[scanned.nearest(points, same)[0] >= same]
