@@ -60,7 +60,7 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
             self.create_subscription(Odometry, self.topic("odom"), self._on_odometry, SENSOR)
             self.create_subscription(Float64, "friction", self._on_friction, SENSOR)
             self.every(tick_period(self.settings), self._tick_and_draw)
-        if self.settings.robot_radius:
+        if self.settings.avoids:
             topics = self.topic("scan").split(",")
             scans = ScanTopics(self, self.supervisor, topics, self._supervisor_time)
             self._reporter.sources.append(scans.warnings)

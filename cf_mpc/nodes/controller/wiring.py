@@ -84,7 +84,7 @@ class Wiring:
 
     def _tell_of_unread_scan(self) -> None:
         node = self._node
-        if node.settings.robot_radius or self._told_of_scan:
+        if node.settings.avoids or self._told_of_scan:
             return
         for topic in node.topic("scan").split(","):
             if graph.publishers(node, topic):

@@ -26,7 +26,7 @@ ARGUMENTS = {
         name: ("", CONNECTIONS[name].description)
         for name in ("odom_topic", "scan_topic", "cmd_vel_topic")
     },
-    "drive": ("", "acceleration, holonomic or differential"),
+    "drive": ("", "acceleration, holonomic, differential or ackermann"),
     "observers": ("", "Nodes that may listen to a rehearsal's commands, separated by commas"),
 }
 """Each launch argument's default and description. An empty one leaves the parameter as it is.

@@ -19,11 +19,12 @@ def with_simulator(controller: str, namespace: str, given: Mapping[str, Values])
     """Return the checked parameters of the simulator and the controller, made to agree."""
     simulator, own = given[SIMULATOR], given[controller]
     world = simulator.get("world", "")
-    both = {**world_defaults(world), **_set(simulator), **_set(own)}
+    told = {**_set(simulator), **_set(own)}
+    both = world_defaults(world, told) | told
     agreed = {key: both[key] for key in Settings.parameters() if key in both}
     # Each node takes from the other what it was not told of the body.
     defaults: Values = {key: both[key] for key in ("robot_radius", "scan_pose") if key in both}
-    defaults = (world_defaults(world) or {"goal": (0, 0)}) | defaults
+    defaults = (world_defaults(world, told) or {"goal": (0, 0)}) | defaults
     if not Settings(**agreed).takes_velocity:
         defaults |= ParameterFile(config_file("navigate.yaml")).values(namespace, controller)
         scenario = SimulatorSettings(**own_parameters(SimulatorSettings, simulator)).scenario

@@ -6,6 +6,7 @@ import cmath
 
 import numpy as np
 
+from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.robot.goals.stream import NOISE, GoalStream
 from cf_mpc.robot.goals.trip import Destination, GoalRequest, Trip
 from cf_mpc.robot.inputs.frames import Frames, NoTransformError
@@ -55,6 +56,8 @@ class GoalManager:
         if not (np.abs(request.points.view(float)) <= FARTHEST).all():
             self.refuse("its position is NaN, infinite or absurd")
             return
+        if not self.settings.takes_velocity:  # the cart has no front
+            request = request._replace(heading_tolerance=None)
         destination, stream = Destination(request), self._stream
         placed = motion is None or self._place(destination, motion)
         if placed and explicit:
@@ -74,11 +77,28 @@ class GoalManager:
             if motion and not self._place(destination, motion):
                 return
         self.refusal = None
-        if self.trip and not explicit and self._goes_on(self.trip, destination):
+        may_go_on = request.replanned or not explicit
+        if self.trip and may_go_on and self._goes_on(self.trip, destination):
             return
         if self.stop and not self.stop.fault:
             stream.count = 1  # the user may stop and resend as often as they like
         self._begin(destination, motion)
+
+    def pinned(self, request: GoalRequest, motion: Motion | None) -> GoalRequest:
+        """Return a goal for later: one in a frame of the robot's is put where that is now."""
+        if motion is None or request.frame in ("", motion.frame):
+            return request
+        try:
+            mount = self._frames.on_the_body(request.frame)
+        except NoTransformError:  # it is refused when its turn comes
+            return request
+        if mount is None:
+            return request
+        pose = Pose(motion.position, motion.heading).carry(mount)
+        heading = request.heading and pose.turn(request.heading)
+        with np.errstate(invalid="ignore", over="ignore"):
+            points = pose.place(request.points)
+        return request._replace(points=points, frame=motion.frame, heading=heading)
 
     def place_early_goal(self, motion: Motion) -> None:
         """Check the frame of a goal that came before the first odometry."""

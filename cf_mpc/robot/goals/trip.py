@@ -12,11 +12,18 @@ from cf_mpc.robot.inputs.odometry import Motion
 
 
 class GoalRequest(NamedTuple):
-    """A goal or a path as it was sent. An empty frame is the odometry's."""
+    """A goal or a path as it was sent. An empty frame is the odometry's.
+
+    Attributes:
+        heading_tolerance: How nearly to face `heading`, where the settings do not say.
+        replanned: It takes the place of the last path, as the same trip if it ends there too.
+    """
 
     points: Points
     frame: str = ""
     heading: complex | None = None
+    heading_tolerance: float | None = None
+    replanned: bool = False
 
 
 class Destination:
@@ -29,6 +36,7 @@ class Destination:
     def __init__(self, request: GoalRequest) -> None:
         self.user_path = UserPath(request.points)
         self.frame, self._heading = request.frame, request.heading
+        self.heading_tolerance = request.heading_tolerance
         self.placed = self._fixed = False
 
     @property
@@ -76,6 +84,11 @@ class Trip:
     def heading(self) -> complex | None:
         """The way to face there, if one was given."""
         return self.destination.heading
+
+    @property
+    def heading_tolerance(self) -> float | None:
+        """How nearly to face that way, where the settings do not say."""
+        return self.destination.heading_tolerance
 
     @property
     def path_left(self) -> float:
