@@ -12,9 +12,10 @@ SOURCES := setup.py $(CYTHON) $(wildcard $(addprefix $(SOLVER)/,*.pxd *.h dense.
 # Reference data that the benchmarks use where it is at hand.
 PLANS ?= $(wildcard ../shared/reference/plans.json)
 JOBS ?= $(wildcard ../shared/reference/loops.json)
-WORLDS ?= $(wildcard ../shared/reference/barn_worlds.json)
+# The BARN Challenge's own files, or a JSON list of worlds. Without them, worlds are generated.
+WORLDS ?=
 
-.PHONY: demo test lint bench barn clean
+.PHONY: demo test lint bench barn gazebo clean
 
 demo: $(VENV)/has-plot
 	@if $(HAS_ROS); then \
@@ -39,8 +40,11 @@ bench: $(VENV)/has-bench
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.speed --plot speed.png $(PLANS:%=--plans %) $(JOBS:%=--jobs %) $(ARGS)
 
 barn: $(VENV)/has-bench
-	$(if $(WORLDS),,$(error Give the worlds' file: make barn WORLDS=FILE))
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.barn $(WORLDS) $(or $(ARGS),--controller cf lqr tuned)
+
+# It installs Gazebo 11 with micromamba where that is missing.
+gazebo: $(VENV)/has-test
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.gazebo $(WORLDS) $(ARGS)
 
 clean:
 	rm -rf $(VENV) build cf_mpc.egg-info $(CYTHON:.pyx=.*.so) $(CYTHON:.pyx=.c)

@@ -1,52 +1,49 @@
-"""Drive through the BARN worlds in simulated time: `python -m benchmarks.barn WORLDS.json`."""
+"""Drive through BARN worlds in our own simulator: `python -m benchmarks.barn`."""
 
 from __future__ import annotations
 
 import argparse
 import math
 import os
-import re
 import sys
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
+from operator import methodcaller
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 from tqdm import tqdm
 
-from benchmarks.barn_trial import VARIANTS, BarnWorld, Result, Trial, read_worlds
+from benchmarks import barn_files
+from benchmarks.barn_trial import VARIANTS, Result, Trial
+from benchmarks.barn_worlds import BarnWorld
 from cf_mpc.cli.output import table
 from cf_mpc.cli.plots.courses import draw_courses
 from cf_mpc.cli.plots.files import check_target, save
 from cf_mpc.errors import InputError
 
 CONTROLLERS = ("cf", "lqr", "tuned")
-HEADINGS = ("controller", "variant", "worlds", "finished", "collisions", "score", "mean time (s)")
-HEADINGS_OF_MARGINS = ("least gap (m)", "step median (ms)", "step 99% (ms)")
+FIGURES = (
+    *("finished", "collisions", "score", "mean time (s)"),
+    *("least gap (m)", "step median (ms)", "step 99% (ms)"),
+)
 
-_GROUPS = {"all": "0:1000000", "even": "0:1000000:2", "odd": "1:1000000:2", "test": "0:300:6"}
 _DECADES = range(-3, 5)  # of q
 
 
-def select(worlds: Sequence[BarnWorld], choices: Sequence[str]) -> list[BarnWorld]:
-    """Return the worlds named by numbers, by ranges such as `0:300:10`, or by groups."""
-    ranges = []
-    for choice in choices:
-        text = _GROUPS.get(choice, choice)
-        if not re.fullmatch(r"\d+(:\d+(:[1-9]\d*)?)?", text):
-            expected = f"a number, START:STOP[:STEP], or one of {', '.join(_GROUPS)}"
-            raise InputError("--worlds", f"expected {expected}; got {choice}")
-        ends = [int(each) for each in text.split(":")]
-        ranges.append(range(*ends) if ":" in text else range(ends[0], ends[0] + 1))
-        if not any(world.number in ranges[-1] for world in worlds):
-            raise InputError("--worlds", f"the file has no world {choice}")
-    return [world for world in worlds if any(world.number in each for each in ranges)]
+class AnyTrial(Protocol):
+    """A trial in our simulator, or in Gazebo."""
+
+    def run(self) -> Result:
+        """Drive and score."""
 
 
-def run_all(trials: Sequence[Trial], processes: int, label: str) -> list[Result]:
+def run_all(trials: Sequence[AnyTrial], processes: int, label: str) -> list[Result]:
     """Run the trials, with a progress bar where there is a terminal."""
     with ProcessPoolExecutor(processes) as pool:
-        results = pool.map(Trial.run, trials) if processes > 1 else map(Trial.run, trials)
+        run = methodcaller("run")
+        results = pool.map(run, trials) if processes > 1 else map(run, trials)
         return list(tqdm(results, label, len(trials), leave=False, unit="world", disable=None))
 
 
@@ -72,7 +69,7 @@ def search_q(worlds: Sequence[BarnWorld], processes: int, seed: int) -> float:
             trials = [Trial(world, "lqr", weights={"q": q}, seed=seed) for world in even]
             results = run_all(trials, processes, f"search, q = {q:.3g}")
             merits[exponent] = merit(results)
-            cells = zip(HEADINGS[3:], figures(results), strict=False)
+            cells = zip(FIGURES[:4], figures(results), strict=False)
             print(f"q = {q:<8.3g}", ", ".join(map(" ".join, cells)), file=sys.stderr)
         return max(merits, key=merits.__getitem__)
 
@@ -98,7 +95,7 @@ def figures(results: Sequence[Result]) -> list[str]:
 
 def benchmark(options: argparse.Namespace) -> None:
     """Print a line for each world that fails, and then the table."""
-    worlds = select(read_worlds(options.file), options.worlds)
+    worlds = barn_files.chosen_worlds(options)
     if options.plot:
         check_target(options.plot)
         if len(worlds) > 1:
@@ -123,7 +120,7 @@ def benchmark(options: argparse.Namespace) -> None:
             even, odd = ([r for r in results if r.number % 2 == half] for half in (0, 1))
             parts = {"all": results} | ({"even": even, "odd": odd} if even and odd else {})
             rows += [[name, variant, part, *figures(each)] for part, each in parts.items()]
-    print(table(HEADINGS + HEADINGS_OF_MARGINS, rows, labels=3))
+    print(table(("controller", "variant", "worlds", *FIGURES), rows, labels=3))
     if options.plot:
         save(lambda figure: draw_courses(figure, drawn), options.plot)
 
@@ -131,10 +128,8 @@ def benchmark(options: argparse.Namespace) -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Read the arguments, and run the benchmark."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.barn", description=__doc__)
+    barn_files.add_arguments(parser, default="all")
     add = parser.add_argument
-    add("file", type=Path, help="a JSON list of worlds, each with index, reference_length, rows")
-    groups = "numbers, START:STOP[:STEP], all (the default), even, odd, or test (every sixth)"
-    add("--worlds", nargs="+", default=["all"], metavar="WHICH", help=groups)
     tuned = "cf by default; tuned is the LQR with the best q that a search of the even worlds finds"
     add("--controller", nargs="+", choices=CONTROLLERS, default=["cf"], help=tuned)
     add("--q", type=float, help="the weight of lqr, in place of its default")

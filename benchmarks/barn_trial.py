@@ -1,30 +1,26 @@
-"""One run through one world of the BARN Challenge (Perille et al., 2020), and its score.
+"""One run through one BARN world in our own simulator, and its score.
 
-The start, the goal, the top speed and the score are the challenge's. The motors, the scanner's
-noise and the other limits are ours.
+The top speed is the challenge's. The motors, the scanner's noise and the other limits are ours.
 """
 
 from __future__ import annotations
 
-import json
 import math
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from benchmarks.barn_files import read_worlds
+from benchmarks.barn_worlds import FINISH_WITHIN, GOAL, START, START_YAW, TIME_LIMIT, BarnWorld
 from cf_mpc.checks import Array
-from cf_mpc.errors import InputError
-from cf_mpc.files import MAX_DOCUMENT_BYTES, read_text
 from cf_mpc.robot.settings import CounterfactualSettings, LqrSettings
-from cf_mpc.sim.ground.shapes import Disc
-from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.settings import SimulatorSettings
 from cf_mpc.sim.simulated_trip import SimulatedTrip
 
-GOAL, FINISH_WITHIN, TIME_LIMIT = complex(-2.25, 13), 1.0, 100.0
-FIRST_POST, POST_SPACING, POST_RADIUS = complex(-4.425, 0.075), 0.15, 0.075
+__all__ = ["BODY", "ROBOT", "TOLD", "VARIANTS", "BarnWorld", "Result", "Trial", "read_worlds"]
+
+BODY = complex(0.508, 0.43)  # a Clearpath Jackal's length and width
 TOLD: dict[str, Any] = {
     "drive": "differential",
     "goal": (GOAL.real, GOAL.imag),
@@ -36,9 +32,9 @@ TOLD: dict[str, Any] = {
 """All that the controller is told."""
 ROBOT: dict[str, Any] = {
     "drive": "differential",
-    "start": (-2.25, 3.0),
-    "start_yaw": 1.57,
-    "body_size": (0.508, 0.43),
+    "start": (START.real, START.imag),
+    "start_yaw": START_YAW,
+    "body_size": (BODY.real, BODY.imag),
     "motor_lag": 0.15,
     "motor_delay": 0.05,
     "scan_beams": 720,
@@ -53,43 +49,6 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "skidding": {"turn_gain": 0.5},
     "noisy": {"scan_noise": 0.03},
 }
-
-
-@dataclass(frozen=True)
-class BarnWorld:
-    """A world as its file gives it. A `#` in a row is a post."""
-
-    number: int
-    reference_length: float
-    rows: tuple[str, ...]
-
-    def world(self) -> World:
-        """Return the posts."""
-        posts = [
-            Disc(FIRST_POST + POST_SPACING * complex(i, j), POST_RADIUS)
-            for j, row in enumerate(self.rows)
-            for i, mark in enumerate(row)
-            if mark == "#"
-        ]
-        return World(posts, f"BARN world {self.number}")
-
-    def score(self, time: float) -> float:
-        """Return the score of a clean finish: 0.5 within twice the reference time at 2 m/s."""
-        best = self.reference_length / 2
-        return best / min(max(time, 2 * best), 8 * best)
-
-
-def read_worlds(path: Path) -> list[BarnWorld]:
-    """Read a JSON list of worlds, each with `index`, `reference_length` and `rows`."""
-    text = read_text(path, MAX_DOCUMENT_BYTES)
-    try:
-        return [
-            BarnWorld(int(each["index"]), float(each["reference_length"]), tuple(each["rows"]))
-            for each in json.loads(text)
-        ]
-    except (ValueError, KeyError, TypeError):
-        fault = "expected a JSON list of worlds, each with index, reference_length and rows"
-        raise InputError(str(path), fault) from None
 
 
 class Result(NamedTuple):

@@ -1,0 +1,1 @@
+"""The BARN benchmark in Gazebo Classic 11, on a skid-steered Jackal."""
