@@ -35,7 +35,7 @@ def run(options: argparse.Namespace) -> Report:
     }
     if options.fast and (options.world or options.drive not in (None, "acceleration")):
         raise InputError("--fast", "is for the cart in open ground; `cf-mpc compare` never waits")
-    specs = nodes_to_start(arguments, fast=options.fast)
+    specs = nodes_to_start(arguments, fast=options.fast, simulated=True)
     if "goal" not in specs[-1].parameters and specs[0].parameters.get("world"):
         raise InputError("--goal", trips.NO_GOAL)
     if not has_ros():

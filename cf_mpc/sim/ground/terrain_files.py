@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cf_mpc import checks
 from cf_mpc.errors import InputError
-from cf_mpc.sim.ground.map_file import SUFFIXES
+from cf_mpc.perception.maps.map_file import SUFFIXES
 from cf_mpc.sim.ground.terrain_csv import read_csv
 from cf_mpc.sim.ground.terrain_map import read_map
 from cf_mpc.sim.ground.terrains import NAMED, Terrain

@@ -9,9 +9,9 @@ import numpy as np
 
 from cf_mpc import checks
 from cf_mpc.errors import InputError
+from cf_mpc.perception.maps.images import lightness
+from cf_mpc.perception.maps.map_file import MapFile, opened_map
 from cf_mpc.robot.settings import MAX_FRICTION
-from cf_mpc.sim.ground.images import lightness
-from cf_mpc.sim.ground.map_file import MapFile, opened_map
 from cf_mpc.sim.ground.terrains import FrictionGrid
 
 
