@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from cf_mpc.cli import trips
 from cf_mpc.cli.output import Report, note
+from cf_mpc.cli.plots.animation import Film
+from cf_mpc.cli.plots.files import check_target
 from cf_mpc.control.planners import SOLVERS
 from cf_mpc.errors import InputError
 from cf_mpc.robot.parameters import Settings
@@ -27,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--terminal", action="store_true", help="add the terminal requirement")
     parser.add_argument("--thrifty", action="store_true", help="price inputs by the distance left")
     parser.add_argument("--solver", choices=SOLVERS, help="newton by default")
+    parser.add_argument("--animate", type=Path, metavar="FILE", help="film our run, as a GIF")
 
 
 def run(options: argparse.Namespace) -> Report:
@@ -42,6 +46,10 @@ def run(options: argparse.Namespace) -> Report:
     law = {name: value for name in _LAW if (value := getattr(options, name))}
     ours = CounterfactualSettings(**_own(CounterfactualSettings, given) | law)
     controllers = [ours, *(LqrSettings(**shared, q=q) for q in PAPER_WEIGHTS)]
+    if options.animate:
+        check_target(options.animate, "--animate", [".gif"])
+        if not ours.limited:
+            raise InputError("--animate", "needs a robot with limits; give --world or --drive")
     if not ours.limited:
         runs = [drive_to_goal(settings, scenario, scene.start) for settings in controllers]
         return trips.cart_report(runs, scenario.terrain)
@@ -49,7 +57,11 @@ def run(options: argparse.Namespace) -> Report:
     courses = [SimulatedTrip(settings, scene, common) for settings in controllers]
     for course in courses:
         note(f"driving: {course.account.label}")
-        course.run(_LONGEST_TRIP)
+        film = Film(course) if options.animate and course is courses[0] else None
+        course.run(_LONGEST_TRIP, film.shoot if film else None)
+        if film:
+            film.save(options.animate)
+            note(f"animation: {options.animate}")
     return trips.report(courses)
 
 

@@ -90,6 +90,21 @@ def test_a_base_in_open_ground_arrives_and_can_be_drawn(cf_mpc, tmp_path):
     assert "collisions" not in out
 
 
+def test_a_trip_among_people_is_drawn_and_filmed(cf_mpc, tmp_path):
+    files = ("--plot", tmp_path / "a.svg", "--animate", tmp_path / "a.gif")
+    ours, *_ = cf_mpc.json("compare", "--world", "crowd", "--goal", -6, 0, *files)["runs"]
+    assert (ours["reached"], ours["speeds_into_people"]) == (True, [])
+    assert "nearest pass" in (tmp_path / "a.svg").read_text()
+    with Image.open(tmp_path / "a.gif") as film:
+        assert film.n_frames == pytest.approx(10 * ours["time"] + 1, abs=1)
+        first = np.array(film.convert("RGB"), int)
+        film.seek(film.n_frames - 1)
+        last = np.array(film.convert("RGB"), int)
+    amber = [np.nonzero(abs(each[:-28] - (230, 149, 0)).sum(2) < 40)[1] for each in (first, last)]
+    metres = (np.median(amber[1]) - np.median(amber[0])) * 15.9 / 720
+    assert metres == pytest.approx(0.45, abs=0.15)
+
+
 def test_a_goal_that_is_not_reached_exits_1(cf_mpc, tmp_path):
     (tmp_path / "glue.csv").write_text("x,y,friction\n0,0,900\n")
     code, out, _ = cf_mpc("compare", "--terrain", tmp_path / "glue.csv")
@@ -116,6 +131,8 @@ def test_a_goal_that_is_not_reached_exits_1(cf_mpc, tmp_path):
         (["--set", "scan_blanks=0"], "one of none, zeros, nans"),
         (["--world", "doors", "--drive", "ackermann"], "min_turning_radius"),
         (["--world", "doors", "--footprint", "[[0, 1], [1, 0]]"], "fewer than three"),
+        (["--animate", "a.gif"], "needs a robot with limits"),
+        (["--world", "crowd", "--animate", "a.mp4"], ".gif"),
         (["--plot", "a.txt"], ".png"),
         (["--plot", "no/such/a.png"], "no folder"),
     ],

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,14 +15,14 @@ if TYPE_CHECKING:
 FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
 
-def check_target(path: Path) -> None:
+def check_target(path: Path, option: str = "--plot", formats: Sequence[str] = FORMATS) -> None:
     """Refuse before the work is done, and not after, a plot that cannot be saved."""
     if importlib.util.find_spec("matplotlib") is None:
-        raise InputError("--plot", "needs Matplotlib; install the project with its `plot` extra")
-    if path.suffix.lower() not in FORMATS:
-        raise InputError("--plot", f"{path} must end in one of {', '.join(FORMATS)}")
+        raise InputError(option, "needs Matplotlib; install the project with its `plot` extra")
+    if path.suffix.lower() not in formats:
+        raise InputError(option, f"{path} must end in one of {', '.join(formats)}")
     if not path.parent.is_dir():
-        raise InputError("--plot", f"there is no folder {path.parent}")
+        raise InputError(option, f"there is no folder {path.parent}")
 
 
 def save(draw: Callable[[Figure], None], path: Path) -> None:
