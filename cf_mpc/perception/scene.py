@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections import deque
 from typing import Any
 
 import numpy as np
 
 from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
-from cf_mpc.perception.movers import LOOK_BACK, Mover, movers
 from cf_mpc.perception.obstacle_memory import ObstacleMemory
 from cf_mpc.perception.people.person import Person
+from cf_mpc.perception.people.segments import Segments
+from cf_mpc.perception.people.tracker import Tracker
 from cf_mpc.perception.scan import PlacedScan
 
-_RECALLED = 25  # scans
+_FRINGE = 0.15  # m beyond a person's disc at which a return may still be theirs
 
 
 class Scene:
@@ -22,7 +22,7 @@ class Scene:
 
     Attributes:
         memory: What stands.
-        movers: What moves.
+        views: The latest scan of each scanner, with the `Segments.edges` that it shows.
     """
 
     def __init__(self, radius: float) -> None:
@@ -32,41 +32,32 @@ class Scene:
     def forget(self) -> None:
         """Drop everything."""
         self.memory.forget()
-        self._scans: deque[PlacedScan] = deque(maxlen=_RECALLED)
-        self.movers: list[Mover] = []
-        self._suspects: list[Mover] = []
+        self._tracker = Tracker()
+        self.views: dict[str, tuple[PlacedScan, Points]] = {}
 
     def take(self, scan: PlacedScan, limits: RobotLimits) -> None:
         """Add a scan."""
-        self.movers = self._what_moves(scan)
-        self.memory.take(scan, vacated=self._vacated)
-        for mover in self.movers:
-            self.memory.expect(mover.foreseen(self.memory.points, scan.body.position, limits))
+        segments = Segments(scan)
+        self.views[scan.frame] = scan, segments.edges
+        walking = self._tracker.take(scan, segments)
+        self.memory.take(scan, walking, self._vacated if self._tracker.trails else None)
 
     def people(self, time: float) -> list[Person]:
         """Return the tracked people, as predicted for a time."""
-        return [
-            Person(i, m.centre, m.velocity, m.radius, 0.1, 0.2) for i, m in enumerate(self.movers)
-        ]
+        return self._tracker.people(time)
 
     def on_people(self, points: Points, time: float) -> Any:
-        """Mark the points that lie on somebody who moves, at a time."""
-        return self._vacated(points)
+        """Mark the points that lie on somebody, at a time."""
+        people = [each for each in self.people(time) if not each.hidden]
+        if not people:
+            return np.zeros(len(points), bool)
+        centres, radii = np.array([(each.position, each.radius + _FRINGE) for each in people]).T
+        return (np.abs(points - centres[:, None]) < radii.real[:, None]).any(axis=0)
 
     def _vacated(self, points: Points) -> Any:
-        """Mark the trails of the movers, since one that comes nearer hides its own."""
+        """Mark what was remembered of those who have just been found to move."""
         covered = np.zeros(len(points), bool)
-        for mover in self.movers:
-            covered |= mover.has_covered(points)
+        for start, end, radius in self._tracker.trails:
+            shares = np.clip(((points - start) / (end - start)).real, 0.0, 1.0)
+            covered |= np.abs(points - start - shares * (end - start)) < radius + _FRINGE
         return covered
-
-    def _what_moves(self, scan: PlacedScan) -> list[Mover]:
-        """Return what is found to move, for the second scan running."""
-        self._scans.append(scan)
-        suspects, self._suspects = self._suspects, []
-        for earlier in reversed(self._scans):
-            elapsed = scan.time - earlier.time
-            if 0.9 * LOOK_BACK <= elapsed <= 2 * LOOK_BACK:
-                self._suspects = movers(scan, earlier, elapsed, scan.body.position)
-                break
-        return [each for each in self._suspects if any(map(each.continues, suspects))]

@@ -10,12 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from cf_mpc.control.planners import Planner
-from cf_mpc.kinematics.geometry import Points, arc_lengths, direction
+from cf_mpc.kinematics.geometry import NO_POINTS, Points, arc_lengths, direction
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState, MotionModel
 from cf_mpc.kinematics.step import Step
 from cf_mpc.perception.scene import Scene
-from cf_mpc.planning.giving_way import giving_way
+from cf_mpc.planning.crowd.chooser import Way
+from cf_mpc.planning.crowd.crowd_planner import CrowdPlanner
+from cf_mpc.planning.crowd.way_reference import way_reference
 from cf_mpc.planning.local.compromise import Compromise, LocalPlan
 from cf_mpc.planning.local.reference import reference
 from cf_mpc.planning.local.speed_profile import PlanSetup
@@ -37,6 +39,7 @@ class RouteStep(Step):
         bearing: The way that the robot should face.
         parked: It is as near the goal as it will drive.
         waiting: It stands before the route's blockage.
+        among_people: The way that it takes in place of the route, if somebody is in the way.
     """
 
     local_plan: LocalPlan
@@ -47,6 +50,7 @@ class RouteStep(Step):
     bearing: complex
     parked: bool
     waiting: bool
+    among_people: Way | None = None
 
     def path(self) -> list[complex]:
         """Return the planned positions, from the goal."""
@@ -60,11 +64,17 @@ class RouteStep(Step):
         result |= {"speed": max(speeds), "turning": turning}
         if each.limits_max.size:
             result["clearance"] = float(each.limits_max.max())
+        if self.among_people:
+            result["people"] = float(self.among_people.bends.max())
         return result
 
     def way(self) -> Points:
         """Return the route."""
         return self.route.points
+
+    def chosen_way(self) -> Points:
+        """Return the way chosen among people, if any are in the way."""
+        return self.among_people.positions if self.among_people else NO_POINTS
 
     def blockage(self) -> str | None:
         """Say why the route ends short of the goal, if it does."""
@@ -102,13 +112,16 @@ class Navigator:
         scene: Scene | None,
         make_planner: Callable[..., Planner],
     ) -> None:
-        self._setup, self._router, self._scene = setup, router, scene
+        self._setup, self._router = setup, router
+        self._crowd = CrowdPlanner(scene, setup, make_planner) if scene else None
         self._compromise = Compromise(body, make_planner)
         self._parked = False
 
     def reset(self) -> None:
         """Start afresh from rest."""
         self._compromise.reset()
+        if self._crowd:
+            self._crowd.reset()
         self._parked = False
 
     def step(
@@ -131,8 +144,6 @@ class Navigator:
         reachable = math.sqrt(2 * limits.acceleration * far) + abs(state.aim)
         limits = limits._replace(speed=min(limits.speed, 2 * reachable))
         route = self._router.route(now, user_path, state, limits)
-        for mover in self._scene.movers if self._scene and not route.blockage else []:
-            route = giving_way(route, mover, limits)
         length = float(arc_lengths(route.points)[-1])
         left = length + route.beyond
         self._parked = not route.blockage and self._parks(route, left, state, limits, response)
@@ -145,9 +156,14 @@ class Navigator:
             followed = Route(state.position + np.array([0, onward]), np.zeros(2))
         elif not setup.faces_route:
             bearing = state.heading
-        wanted = reference(followed, state, limits, response, setup, facing)
+        obstacles, way = self._router.obstacles(), None
+        if self._crowd and not facing and not (route.blockage and length <= limits.radius):
+            way = self._crowd.way(now, route, state, limits, response, obstacles)
+        if way:
+            wanted = way_reference(way, state, limits, response, setup)
+        else:
+            wanted = reference(followed, state, limits, response, setup, facing)
         reach = float(np.abs(wanted.positions).max()) + 2 * limits.radius + limits.margin
-        obstacles = self._router.obstacles()
         obstacles = obstacles[np.abs(obstacles - state.position) < (0 if facing else reach)]
         room = min(float(followed.room[:10].min()), length / 2)
         local_plan = self._compromise.track(wanted, state, limits, response, room, obstacles)
@@ -162,6 +178,7 @@ class Navigator:
             bearing=bearing,
             parked=self._parked,
             waiting=bool(route.blockage) and length <= limits.radius and at_rest and looking,
+            among_people=way,
         )
 
     def _parks(

@@ -1,0 +1,139 @@
+"""Tracker: decides which tracks are people, and how long each track lasts."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cf_mpc.perception.people import tracks
+from cf_mpc.perception.people.evidence import all_shifted, misalignment, shows_empty
+from cf_mpc.perception.people.person import Person
+from cf_mpc.perception.people.segments import Segments
+from cf_mpc.perception.scan import PlacedScan
+
+THING, WALKING, STANDING = range(3)
+"""The kinds of track. Somebody who stands is in the obstacle memory too, so routes go round."""
+
+HIDDEN_FOR = 4.0  # s that a person's track lasts out of sight
+MOST_TRACKS = 150
+
+_MISSED_FOR = 0.5  # s that any other lasts, or a person's whose place is seen to be empty
+_LATELY = 0.25  # s since the latest sighting, beyond which somebody is hidden
+_WINDOW = 1.5  # s in which a track must get away from its anchor, to be moving
+_STAYS_A_PERSON = 5.0  # s after somebody has come to stand
+_SLOWEST = 0.15  # m/s
+_STEP = 0.08  # m that a track must move, beyond what a misalignment explains
+_LONGEST_SKID = 0.6  # m
+_SAME = 0.25  # m between two tracks of one person
+
+
+class Tracker:
+    """Takes the scans of every scanner, in about their order.
+
+    A track has an anchor: a sighting of a moment ago, against which its motion is judged.
+
+    Attributes:
+        trails: From where, to where, and how wide, for each who has just been found to move.
+    """
+
+    def __init__(self) -> None:
+        self._table = np.zeros(MOST_TRACKS, tracks.TRACK)
+        self._count = self._numbers = self._scan_count = 0
+        self._scans: dict[int, PlacedScan] = {}
+        self._people: list[tuple[float, Person]] = []
+        self._time = -math.inf
+        self.trails: list[tuple[complex, complex, float]] = []
+
+    def people(self, time: float) -> list[Person]:
+        """Return everybody, as predicted for a time."""
+        return [
+            person.after(max(time - seen, 0.0))
+            for seen, person in self._people
+            if time - seen <= HIDDEN_FOR
+        ]
+
+    def take(self, scan: PlacedScan, segments: Segments) -> Any:
+        """Update the tracks; return a mask of the returns of those who walk, or None if none do."""
+        elapsed, self._time = max(scan.time - self._time, 0.0), max(scan.time, self._time)
+        self._recall(scan)
+        self._count, labels = tracks.update(
+            self._table, self._count, segments.table, scan.returns, scan.time
+        )
+        table, self.trails = self._table[: self._count], []
+        self._judge_motion(table, scan, labels)
+        kinds = table["kind"]
+        walking = np.append(kinds == WALKING, False)[labels] if kinds.any() else None
+        self._drop(table, scan, elapsed)
+        self._list_people(self._table[: self._count])
+        return walking
+
+    def _recall(self, scan: PlacedScan) -> None:
+        """Keep the scans that may still be anchors."""
+        self._scan_count += 1
+        self._scans[self._scan_count] = scan
+        while abs(scan.time - self._scans[oldest := next(iter(self._scans))].time) > 2 * _WINDOW:
+            del self._scans[oldest]
+
+    def _judge_motion(self, table: Any, scan: PlacedScan, labels: Any) -> None:
+        """Change the kind of each track that has set off or stopped, and renew the anchors."""
+        kinds, seen = table["kind"], table["returns"] > 0
+        shifts, ages = table["position"] - table["anchor"], scan.time - table["anchor_time"]
+        away = np.abs(shifts) > _STEP + misalignment(np.abs(table["position"] - scan.origin))
+        onward = (table["velocity"] * shifts.conj()).real > _SLOWEST * np.abs(shifts)
+        known = (table["sightings"] >= 3) & (table["returns"] >= 2)
+        for index in np.flatnonzero(away & onward & known & (kinds != WALKING)):
+            track = table[index]
+            if self._has_moved(track, scan, labels != index):
+                self._numbers += 1
+                track["kind"], track["number"] = WALKING, track["number"] or self._numbers
+                self.trails.append((track["anchor"], track["position"], track["radius"]))
+        renewed = (table["sightings"] == 1) | ((kinds == THING) & (ages > _WINDOW))
+        if kinds.any():
+            renewed |= (kinds == WALKING) & (away | (ages > _WINDOW))
+            kinds[seen & (kinds == WALKING) & ~away & (ages > _WINDOW)] = STANDING
+            kinds[(kinds == STANDING) & (ages > _STAYS_A_PERSON)] = THING
+            renewed |= (kinds == STANDING) & (ages > 2 * _WINDOW) & away
+        if len(fresh := np.flatnonzero(renewed & seen)):
+            table["anchor"][fresh] = table["position"][fresh]
+            table["anchor_outline"][fresh] = table["outline"][fresh]
+            table["anchor_time"][fresh], table["anchor_scan"][fresh] = scan.time, self._scan_count
+
+    def _has_moved(self, track: Any, scan: PlacedScan, others: Any) -> bool:
+        """Whether it has come into empty ground or left some, and not along with all the rest."""
+        earlier = self._scans.get(track["anchor_scan"]) or next(iter(self._scans.values()))
+        if not (
+            shows_empty(earlier, track["outline"]) or shows_empty(scan, track["anchor_outline"])
+        ):
+            return False
+        shift = track["position"] - track["anchor"]
+        return abs(shift) > _LONGEST_SKID or not all_shifted(earlier, scan.returns[others], shift)
+
+    def _drop(self, table: Any, scan: PlacedScan, elapsed: float) -> None:
+        """End the tracks that are lost, and the lesser of two that follow one person."""
+        unseen = scan.time - table["seen"]
+        lost = unseen > _MISSED_FOR
+        if len(people := np.flatnonzero(table["kind"])):
+            places = (table["position"] + unseen * table["velocity"])[people]
+            empty = scan.beyond(places) > table["radius"][people]
+            missed = (table["missed"][people] + elapsed * empty) * (table["returns"][people] == 0)
+            table["missed"][people] = missed
+            rank = table["sightings"][people] + 1e-3 * people
+            doubles = (np.abs(places - places[:, None]) < _SAME) & (rank > rank[:, None])
+            doubles &= unseen[people] <= unseen[people, None]
+            lost[people] = (missed > _MISSED_FOR) | (unseen[people] > HIDDEN_FOR) | doubles.any(1)
+        if lost.any():
+            kept = table[~lost]
+            table[:] = np.zeros((), tracks.TRACK)
+            table[: len(kept)], self._count = kept, len(kept)
+
+    def _list_people(self, table: Any) -> None:
+        self._people = []
+        if table["kind"].any():
+            fields = ["number", "position", "velocity", "radius", "pp", "vv", "seen"]
+            rows = table[table["kind"] != THING][fields].tolist()
+            for number, position, velocity, radius, pp, vv, seen in rows:
+                doubts, hidden = (math.sqrt(pp), math.sqrt(vv)), self._time - seen > _LATELY
+                person = Person(number, position, velocity, radius, *doubts, hidden)
+                self._people.append((seen, person))

@@ -1,0 +1,60 @@
+"""Crowd planner: all that the navigator asks about people."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from cf_mpc.control.planners import Planner
+from cf_mpc.kinematics.geometry import Points
+from cf_mpc.kinematics.limits import RobotLimits
+from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
+from cf_mpc.perception.scene import Scene
+from cf_mpc.planning.crowd.chooser import Way, WayChooser
+from cf_mpc.planning.crowd.requirements import Freedom, Requirements
+from cf_mpc.planning.local.speed_profile import PlanSetup, SpeedProfile
+from cf_mpc.planning.route.router import Route
+
+
+class CrowdPlanner:
+    """Plans for the people in a scene."""
+
+    def __init__(
+        self, scene: Scene, setup: PlanSetup, make_planner: Callable[..., Planner]
+    ) -> None:
+        self._scene, self._setup, self._chooser = scene, setup, WayChooser(make_planner)
+
+    def reset(self) -> None:
+        """Forget the last way."""
+        self._chooser.reset()
+
+    def way(
+        self,
+        now: float,
+        route: Route,
+        state: BodyState,
+        limits: RobotLimits,
+        response: BaseResponse,
+        obstacles: Points,
+        *,
+        on_rails: bool = False,
+    ) -> Way | None:
+        """Return the way among people, or None if nobody is in the way of the route.
+
+        A robot `on_rails` keeps to the route, and chooses only its speed.
+        """
+        people = self._scene.people(now + response.delay)
+        if not people:
+            self.reset()
+            return None
+        freedom = Freedom.SIDEWAYS if self._setup.sideways else Freedom.TURNING
+        requirements = Requirements(
+            people,
+            route,
+            SpeedProfile(route, limits, self._setup, state.heading),
+            state,
+            limits,
+            response,
+            Freedom.ON_RAILS if on_rails else freedom,
+            self._chooser.planner._options.q or 0.0,
+        )
+        return self._chooser.choose(now, requirements, obstacles - state.position)
