@@ -13,7 +13,7 @@ from cf_mpc.perception.point_index import PointIndex
 
 MISPLACED = 0.13  # m by which a mapped wall may be off, besides most of a cell
 
-_WIDEST_HOLE = 1.5  # radii of a mapped wall that one return may stand for, on either side
+_WIDEST_HOLE = 1.5  # grains of a mapped wall that one return may stand for, on either side
 
 
 class KnownObstacles:
@@ -32,7 +32,7 @@ class KnownObstacles:
         self.memory, self.maps = memory, maps or Maps(lambda _: Pose())
         self.points = self.kept_out = NO_POINTS
         self.reach = NEAR
-        self._spacing = max(memory.radius / 4, 0.01)
+        self._spacing = max(memory.grain / 4, 0.01)
         self._index: PointIndex | ObstacleMemory = memory
 
     @property
@@ -49,7 +49,7 @@ class KnownObstacles:
             self.kept_out = self._kept_out(position, reach)
             given = self._only_mapped(position, reach, self.memory), self.kept_out
             self.points = np.concatenate([self.points, *given])
-            self._index = PointIndex(self.points, self.memory.radius)
+            self._index = PointIndex(self.points, self.memory.grain)
 
     def nearest(self, places: Points, reach: float) -> tuple[Array, Points]:
         """Return each place's distance from the nearest of `points`, at most `reach`, and that one.
@@ -60,10 +60,10 @@ class KnownObstacles:
 
     def within(self, centre: complex, reach: float) -> Points:
         """Return at least the points within `reach` of any `centre`, along each axis."""
-        scanned = self.memory.within(centre, reach + _WIDEST_HOLE * self.memory.radius)
+        scanned = self.memory.within(centre, reach + _WIDEST_HOLE * self.memory.grain)
         if not self._walls():
             return scanned
-        index = PointIndex(scanned, self.memory.radius) if len(scanned) else None
+        index = PointIndex(scanned, self.memory.grain) if len(scanned) else None
         given = self._only_mapped(centre, reach, index), self._kept_out(centre, reach)
         return np.concatenate([scanned, *given])
 
@@ -94,5 +94,5 @@ class KnownObstacles:
         if not (layer := self.maps.layers.get(MAP)):
             return NO_POINTS
         points = layer.outline(centre, reach, self._spacing)
-        same = min(MISPLACED + 0.7 * layer.grid.resolution, _WIDEST_HOLE * self.memory.radius)
+        same = min(MISPLACED + 0.7 * layer.grid.resolution, _WIDEST_HOLE * self.memory.grain)
         return points if scanned is None else points[scanned.nearest(points, same)[0] >= same]

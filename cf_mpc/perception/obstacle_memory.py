@@ -16,11 +16,9 @@ from cf_mpc.perception.scan import PlacedScan
 
 NEAR = 14.0  # m from the robot within which every point is kept; no scan reaches as far
 MOST_NEAR, MOST_FAR = 20_000, 100_000  # points; past these the farthest go
-MEMORY = 25.0
-BESIDE = 1.0  # m beyond the radius within which nothing ages: it may be too near to measure
 
 _STRIDE = 1.0  # m that the robot moves before near and far are parted anew
-_COARSE = 0.8  # radii, the side of a cell far away
+_COARSE = 0.8  # grains, the side of a cell far away
 _MISSES = 3  # scans that must see through a point, since a dark surface returns only some beams
 _EVERY = 0.09  # s between the scans of one scanner that are read, unless a plan asks sooner
 _LOOK_BACK, _SAMPLED = 5.0, 0.4  # s for which scans are kept, and between those that are
@@ -55,13 +53,16 @@ class ObstacleMemory:
     A new view of a surface replaces the old one. Adding them up would thicken every wall by the
     noise and the odometry's drift, and close the narrow gaps. A scan meets only the near points,
     so it costs the same however far the robot has come.
+
+    Attributes:
+        grain: Half the narrowest gap that matters, such as a disc's radius.
     """
 
     _near_index: PointIndex | None
     _far_index: PointIndex | None
 
-    def __init__(self, radius: float) -> None:
-        self.radius, self._cell = radius, max(radius / 8, 0.025)
+    def __init__(self, grain: float) -> None:
+        self.grain, self._cell = grain, max(grain / 8, 0.025)
         self.forget()
 
     @property
@@ -80,10 +81,10 @@ class ObstacleMemory:
         self._unread: dict[str, tuple[PlacedScan, Any]] = {}
         self._earlier: deque[PlacedScan] = deque()
 
-    def forget_before(self, time: float) -> bool:
-        """Drop what was last seen before a time, unless it is beside the robot; tell if any was."""
+    def forget_before(self, time: float, spared: float) -> bool:
+        """Drop what was last seen before a time, unless within `spared`; tell if there was any."""
         near, far, count = self._near, self._far, len(self)
-        beside = np.abs(near.points - self._position) < self.radius + BESIDE
+        beside = np.abs(near.points - self._position) < spared
         self._keep(near.only(beside | (near.times >= time)), far.only(far.times >= time))
         return len(self) < count
 
@@ -133,7 +134,7 @@ class ObstacleMemory:
         near = self._index().within(centre, reach)
         if not len(self._far.points):
             return near
-        self._far_index = self._far_index or PointIndex(self._far.points, 4 * self.radius)
+        self._far_index = self._far_index or PointIndex(self._far.points, 4 * self.grain)
         return np.concatenate([near, self._far_index.within(centre, reach)])
 
     def everything(self) -> Points:
@@ -183,7 +184,7 @@ class ObstacleMemory:
         near, far, self._parted_at = self._near, self._far, self._position
         left, back = (np.abs(each.points - self._position) for each in (near, far))
         leaving = near.only(left > NEAR)
-        leaving = leaving.only(outermost(leaving.points, _COARSE * self.radius))
+        leaving = leaving.only(outermost(leaving.points, _COARSE * self.grain))
         self._keep(
             near.only(left <= NEAR).joined(far.only(back <= NEAR)),
             far.only(back > NEAR).joined(leaving).nearest(self._position, MOST_FAR),

@@ -2,142 +2,245 @@
 
 from __future__ import annotations
 
-import cmath
 import math
-from typing import NamedTuple
+from collections.abc import Generator
 
 import numpy as np
 
-from cf_mpc.kinematics.geometry import NO_POINTS, Points, arc_lengths, nearest_along, resampled
+from cf_mpc.kinematics.geometry import NO_POINTS, Points, arc_lengths, nearest_along
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
-from cf_mpc.perception.obstacle_memory import MEMORY, ObstacleMemory
-from cf_mpc.planning.route import search
+from cf_mpc.perception.known_obstacles import KnownObstacles
+from cf_mpc.planning.route.ageing import Ageing
+from cf_mpc.planning.route.band import evenly
+from cf_mpc.planning.route.search import CHINK, WORK_A_STEP, Found, Neck, Onset, search
 from cf_mpc.planning.route.smoothing import relaxed
+from cf_mpc.planning.route.survey import Survey, mended, spacing, surveyed
 
-BETTER = 0.85  # of the present way's cost, which another must undercut: no dithering
+BETTER = 0.15  # of the present way's cost, which another must save: no dithering
+PLAINLY_BETTER = 8.0  # radii that are worth saving on a way of any length
 SEARCH_EVERY = 0.5  # s, unless the way has just been blocked
 COURTESY = 10.0  # s that somebody who steps into the way is waited for, before a long detour
+BAND = 27.0  # radii of the way that are smoothed
 
-_BAND_POINTS = 80
+_REST = 4.0  # times as long as a search took, before the next
+_MENDS = 2  # in one step
 _WARIER = 0.02  # radii that a new way must be wider by, when noise has shut a gap close by
 _SHORT_DETOUR = 15.0  # radii that are added without waiting
-
-
-def spacing(limits: RobotLimits) -> float:
-    """Return the distance between a way's points."""
-    return limits.radius / 3
-
-
-class Survey(NamedTuple):
-    """Evenly spaced points along a way, and the first at which it is shut, if any.
-
-    Attributes:
-        cost: The metres that could be driven in the time that it takes; infinite if it is shut.
-    """
-
-    points: Points
-    block: int | None
-    cost: float
+_UNLIKE = 0.3  # radii by which the widest way's width must change, for the robot to go there
+_MOST_CHANGES = 4  # of the place to wait at
 
 
 class Detour:
-    """A polyline from the robot to a target. While there is no open one, it is the likeliest."""
+    """A polyline from the robot to a target. While there is no open one, it is the widest.
 
-    def __init__(self, memory: ObstacleMemory) -> None:
-        self._memory = memory
+    Attributes:
+        neck: Why there is no open way, if the latest search found none.
+        searching_since: When the way became shut or unknown, until a search has answered.
+        laid: Whether `points` is more than a guess.
+    """
+
+    def __init__(self, known: KnownObstacles, ageing: Ageing | None = None) -> None:
+        self._known, self._ageing = known, ageing
+        self._version = known.maps.version
         self.forget()
 
     def forget(self) -> None:
         """Search anew next time."""
-        self.points = NO_POINTS
-        self._searched = self._waits_until = -math.inf
-        self._shut, self._wariness = False, 0.0
-        self._door: complex | None = None
+        self.points, self.laid = NO_POINTS, False
+        self.neck: Neck | None = None
+        self.searching_since: float | None = None
+        self._search: Generator[int, None, Found] | None = None
+        self._began = self._due = self._waits_until = -math.inf
+        self._shut = self._visited = False
+        self._wariness, self._changes = 0.0, 0
 
     def update(self, now: float, state: BodyState, target: complex, limits: RobotLimits) -> Survey:
         """Move the way's ends to the robot and the target, and look for a better one if due."""
-        known = self._move_ends(state.position, target, limits)
-        if known and not self._shut:
-            self.points = self._smoothed(self.points, state, limits, 1)
-        survey = self._survey(self.points, state, limits)
-        just_shut = survey.block is not None and not self._shut
-        if known and just_shut:
-            self._note_why(now, survey, state, limits)
-        if just_shut or not 0 <= now - self._searched < SEARCH_EVERY:
-            self._searched, share = now, BETTER if known else 1.0
-            if share * survey.cost > abs(target - state.position):
-                survey = self._reconsider(now, survey, share, state, limits, just_shut=just_shut)
+        self._state, self._limits, self._onset = state, limits, Onset.of(state, limits)
+        self._move_ends(target)
+        if self.laid and not self._shut:
+            self.points = self._smoothed(self.points, 1)
+        survey = self._surveyed(self.points)
+        if self.laid and survey.block is not None and not self._shut:
+            survey = self._meet_a_block(now, survey)
+        if not self._search and self._is_due(now, survey):
+            self._begin(now)
+        if found := self._search_on():
+            survey = self._weigh(now, found, survey)
         self._shut = survey.block is not None
+        if self.laid and not self._shut:
+            self.searching_since, self._visited = None, False
         return survey
 
-    def _move_ends(self, position: complex, target: complex, limits: RobotLimits) -> bool:
-        """Return whether the old way still serves; if not, start from the straight line."""
-        way = self.points
-        if len(way) and abs(way[-1] - target) <= 2 * limits.radius:
-            distances = nearest_along(way[: _BAND_POINTS // 4], position)[0]
-            if distances.min() <= 2 * limits.radius:
-                ahead = way[int(np.argmin(distances)) + 2 : -1]
-                self.points = np.concatenate([[position], ahead, [target]])
-                return True
+    def _move_ends(self, target: complex) -> None:
+        """Keep the old way if it still serves; if not, start from the straight line."""
+        way, near = self.points, 2 * self._limits.radius
+        if len(way) and abs(way[-1] - target) <= max(near, abs(way[-1] - way[0]) / 8):
+            if abs(way[-1] - target) > near:
+                self._due = -math.inf
+            way = self._from_the_robot(way, target, 4 * near)
+            if abs(way[1] - way[0]) <= 2 * near:
+                self.points = way
+                return
         self.forget()
-        self.points = np.array([position, target])
-        return False
+        self.points = np.array([self._state.position, target])
 
-    def _note_why(self, now: float, survey: Survey, state: BodyState, limits: RobotLimits) -> None:
-        """Note a visitor to wait for, or a gap that is too near the limit to be relied on."""
-        obstacle = self._memory.nearest(survey.points[survey.block :][:1], 2 * limits.radius)[1][0]
-        if self._memory.has_just_come(obstacle):
-            self._door, self._waits_until = obstacle, now + COURTESY
-        elif abs(obstacle - state.position) < 2 * limits.radius:
+    def _from_the_robot(self, way: Points, target: complex, within: float) -> Points:
+        """Return the way from the robot, which is beside its first `within` metres."""
+        position, lengths = self._state.position, arc_lengths(way)
+        distances, shares = nearest_along(way[: lengths.searchsorted(within) + 1], position)
+        i = distances.argmin()
+        cut = lengths[i] + shares[i] * (lengths[i + 1] - lengths[i]) + 1.5 * spacing(self._limits)
+        first = lengths.searchsorted(cut + 1e-6)
+        joint = [np.interp(cut, lengths, way)] if first < len(way) else []
+        return np.concatenate([[position, *joint], way[first:-1], [target]])
+
+    def _meet_a_block(self, now: float, survey: Survey) -> Survey:
+        """Go round it if that is short. If not, note what it is, and search at once."""
+        if (open_way := self._mended(survey)) is not None:
+            self.points = open_way
+            return self._surveyed(open_way)
+        limits = self._limits
+        obstacle = self._known.nearest(survey.points[survey.block :][:1], 2 * limits.radius)[1][0]
+        if self._known.memory.has_just_come(obstacle):
+            self._visited, self._waits_until = True, now + COURTESY
+        elif abs(obstacle - self._state.position) < 2 * limits.radius:
             self._wariness = min(self._wariness + _WARIER, 2 * _WARIER)
-
-    def _reconsider(
-        self,
-        now: float,
-        present: Survey,
-        share: float,
-        state: BodyState,
-        limits: RobotLimits,
-        *,
-        just_shut: bool,
-    ) -> Survey:
-        """Search, and return the survey of whichever way is then in force."""
-        wary = limits._replace(tightest=limits.tightest + self._wariness)
-        way = search.search(self._memory, wary, state.position, self.points[-1], self._door)
-        survey = self._survey(way, state, limits)
-        if survey.block is None:
-            smooth = self._smoothed(way, state, limits, 4)
-            if (smooth_survey := self._survey(smooth, state, limits)).block is None:
-                way, survey = smooth, smooth_survey
-        if present.block is not None and 0 < self._waits_until - now <= COURTESY:
-            better = survey.cost < arc_lengths(self.points)[-1] + _SHORT_DETOUR * limits.radius
-        else:
-            better = just_shut or survey.cost < share * present.cost
-        if not better:
-            return present
-        self.points = way
+        if not self.neck:
+            self.searching_since = now
+            self._begin(now)
         return survey
 
-    def _smoothed(self, way: Points, state: BodyState, limits: RobotLimits, rounds: int) -> Points:
-        for _ in range(rounds):
-            band, rest = resampled(way, spacing(limits), _BAND_POINTS * spacing(limits))
-            band = relaxed(band, state.velocity * state.heading, self._memory, limits)
-            way = np.concatenate([band, rest])
-        return way
+    def _mended(self, survey: Survey) -> Points | None:
+        for _ in range(_MENDS):
+            if (way := mended(survey, self._known, self._wary(), self._onset)) is None:
+                return None
+            way, survey = self._smoothed_if_open(way)
+            if survey.block is None:
+                return way
+        return None
 
-    def _survey(self, way: Points, state: BodyState, limits: RobotLimits) -> Survey:
-        points = resampled(way, spacing(limits), 2 * MEMORY)[0]
-        distances = self._memory.nearest(points, search.comfort(limits))[0]
-        # A little below what the search asks for, so that noise does not close an open gap.
-        slack = (limits.passable - limits.radius) / 2
-        shut = distances < limits.radius + slack
-        # A robot that is too near something may go on for a while, if that takes it no nearer.
-        leaving = np.cumsum(~shut[:6] | (distances[:6] < distances[0] - slack)) == 0
-        shut[:6] &= ~leaving
-        if shut.any():
-            return Survey(points, int(np.argmax(shut)), math.inf)
-        dearer = (search.price(distances, limits) - 1).sum() * abs(points[1] - points[0])
-        onset = points[min(5, len(points) - 1)] - points[0]
-        turning = abs(cmath.phase(onset / state.heading)) * limits.speed / limits.turn_rate
-        return Survey(points, None, arc_lengths(way)[-1] + dearer + turning)
+    def _is_due(self, now: float, survey: Survey) -> bool:
+        """Whether to search: there is no way, or a new map, or a better way is conceivable."""
+        known, distance = self._known, abs(self.points[-1] - self.points[0])
+        if known.maps.version != self._version:
+            return True
+        if self.laid and self._began <= now < self._due:
+            return False
+        if survey.block is not None or self.neck:
+            return True
+        if not self.laid and (known.maps.layers or distance > known.reach):
+            return True
+        self.laid, self._began, self._due = True, now, now + SEARCH_EVERY
+        return self._to_beat(survey.cost(self._limits) + self._onset.cost(self.points)) > distance
+
+    def _begin(self, now: float) -> None:
+        ends = complex(self.points[0]), complex(self.points[-1])
+        self._search = search(self._known, self._wary(), *ends, self._onset)
+        self._began, self._version = now, self._known.maps.version
+        if not self.laid and self.searching_since is None:
+            self.searching_since = now
+
+    def _search_on(self) -> Found | None:
+        """Do one step's share of the search; return what it found, if it ends."""
+        work = 0
+        try:
+            while self._search and work < WORK_A_STEP:
+                work += next(self._search)
+        except StopIteration as end:
+            self._search = None
+            return end.value
+        return None
+
+    def _weigh(self, now: float, found: Found, survey: Survey) -> Survey:
+        """Return the survey of the found way if it is to replace the present one, or else that."""
+        self._due = now + max(SEARCH_EVERY, _REST * (now - self._began))
+        moved = abs(found.way[0] - self.points[0])
+        way = self._from_the_robot(found.way, self.points[-1], 2 * moved + self._limits.radius)
+        present = self._cost(self.points, found, survey) if survey.block is None else math.inf
+        if not found.neck:
+            if self._ageing:
+                self._ageing.found_a_way()
+            self.neck = None
+            return self._weigh_an_open_way(now, way, found, survey, present)
+        if present < math.inf:
+            self.neck, self.laid = None, True
+            return survey
+        if self._ageing and self._ageing.doubts(now, self._state.position):
+            self._begin(now)
+            return survey
+        self.laid, self.searching_since = True, None
+        return self._weigh_a_shut_way(way, found.neck, survey)
+
+    def _weigh_a_shut_way(self, way: Points, neck: Neck, survey: Survey) -> Survey:
+        """Go to the widest gap, or stay with a visitor. Gaps that are alike are not toured."""
+        old, radius = self.neck, self._limits.radius
+        if old and abs(neck.place - old.place) < 3 * radius:
+            self.neck = neck if neck.width else old._replace(width=0.0)
+            return survey
+        if old:
+            differs = abs(max(neck.width, CHINK * radius) - max(old.width, CHINK * radius))
+            if differs < _UNLIKE * radius or self._changes >= _MOST_CHANGES:
+                return survey
+        self.neck, self._changes = neck, self._changes + 1 if old else 0
+        if self._visited:
+            return survey
+        self.points = way
+        return self._surveyed(way)
+
+    def _weigh_an_open_way(
+        self, now: float, way: Points, found: Found, survey: Survey, present: float
+    ) -> Survey:
+        cost = found.lattice.cost(way, 0.0) + self._onset.cost(way)
+        if survey.block is not None and 0 < self._waits_until - now <= COURTESY:
+            most = arc_lengths(self.points)[-1] + _SHORT_DETOUR * self._limits.radius
+        else:
+            most = self._to_beat(present) if self.laid else present
+        self.laid, self.searching_since = True, None
+        if cost >= most:
+            return survey
+        way, its_survey = self._smoothed_if_open(way)
+        # What was seen while the search went on may have shut its way already.
+        if its_survey.block is not None and (open_way := self._mended(its_survey)) is not None:
+            way, its_survey = open_way, self._surveyed(open_way)
+        if its_survey.block is not None:
+            if present < math.inf or self._is_shut_only_at_the_end(survey):
+                return survey
+            if not self._is_shut_only_at_the_end(its_survey):
+                self.searching_since, self._due = self._began, now
+        self.points = way
+        return its_survey
+
+    def _is_shut_only_at_the_end(self, survey: Survey) -> bool:
+        """Whether the trouble is that the target is too near something, which no search mends."""
+        if survey.block is None or len(survey.rest):
+            return False
+        last = survey.distances[survey.block :]
+        return bool((last < self._limits.passable).all())
+
+    def _cost(self, way: Points, found: Found, survey: Survey) -> float:
+        """Return a way's cost by all that is known, or infinity if it is shut out of sight."""
+        least = 0.9 * min(self._limits.radius, survey.distances[0], survey.distances[-1])
+        return found.lattice.cost(way, least) + self._onset.cost(way)
+
+    def _to_beat(self, cost: float) -> float:
+        return max((1 - BETTER) * cost, cost - PLAINLY_BETTER * self._limits.radius)
+
+    def _wary(self) -> RobotLimits:
+        return self._limits._replace(tightest=self._limits.tightest + self._wariness)
+
+    def _surveyed(self, way: Points) -> Survey:
+        return surveyed(way, self._known, self._limits)
+
+    def _smoothed_if_open(self, way: Points) -> tuple[Points, Survey]:
+        smooth = self._smoothed(way, 4)
+        survey = self._surveyed(smooth)
+        return (smooth, survey) if survey.block is None else (way, self._surveyed(way))
+
+    def _smoothed(self, way: Points, rounds: int) -> Points:
+        limits, velocity = self._limits, self._state.velocity * self._state.heading
+        for _ in range(rounds):
+            band, rest = evenly(way, spacing(limits), min(BAND * limits.radius, self._known.reach))
+            way = np.concatenate([relaxed(band, velocity, self._known, limits), rest])
+        return way

@@ -2,12 +2,40 @@
 
 from __future__ import annotations
 
-from cf_mpc.perception.maps.given import Maps
-from cf_mpc.planning.route.router import OpenGroundRouter
+import math
+
+import numpy as np
+
+from cf_mpc.kinematics.geometry import direction
+from cf_mpc.kinematics.limits import RobotLimits
+from cf_mpc.kinematics.motion_models import BodyState
+from cf_mpc.perception.known_obstacles import KnownObstacles
+from cf_mpc.perception.maps.given import TERRAIN, Maps
+from cf_mpc.perception.obstacle_memory import ObstacleMemory
+from cf_mpc.planning.route.detour import Detour
+from cf_mpc.planning.route.router import OpenGroundRouter, Route
+from cf_mpc.planning.route.user_path import UserPath
+
+_DETAIL = 50  # parts of the distance left; finer ground than that, or than two cells, is blurred
 
 
 class TerrainRouter(OpenGroundRouter):
-    """Routes on open ground."""
+    """Takes the quickest way to a goal. A path is followed as it is."""
 
     def __init__(self, maps: Maps) -> None:
-        self._maps = maps
+        self._maps, self._detour = maps, Detour(KnownObstacles(ObstacleMemory(1.0), maps))
+
+    def route(
+        self, now: float, user_path: UserPath, state: BodyState, limits: RobotLimits
+    ) -> Route:
+        """Return the route from the robot's state."""
+        terrain, offset = self._maps.layers.get(TERRAIN), user_path.end - state.position
+        if not terrain or user_path.length:
+            return super().route(now, user_path, state, limits)
+        # The search and the band take their scale from a radius, and their bends from a turn rate.
+        radius = max(2 * terrain.grid.resolution, abs(offset) / _DETAIL)
+        disc = limits._replace(radius=radius, turn_rate=limits.acceleration / limits.speed)
+        heading = direction(state.velocity * state.heading, direction(offset))
+        going = state._replace(heading=heading, velocity=complex(abs(state.velocity)))
+        self._detour.update(now, going, user_path.end, disc._replace(clearance=0.0))
+        return Route(self._detour.points, np.full(len(self._detour.points), math.inf))

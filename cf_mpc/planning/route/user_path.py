@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import Points, Pose, arc_lengths, nearest_along
 from cf_mpc.planning.route.stairs import without_stairs
 
@@ -65,6 +66,10 @@ class UserPath:
     def at(self, length: float) -> complex:
         """Return the point at a length from the start."""
         return self.placement.place(complex(np.interp(length, self._lengths, self._line)))
+
+    def vertices(self) -> tuple[Points, Array]:
+        """Return the polyline as it is, unrounded, and the length to each of its points."""
+        return self.placement.place(self._line), self._lengths
 
     def stretch(self, start: float, reach: float, spacing: float) -> Points:
         """Return evenly spaced points from `start` on, with the corners rounded."""
