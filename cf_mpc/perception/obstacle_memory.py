@@ -70,6 +70,8 @@ class ObstacleMemory:
         """Where surfaces were last seen, within `NEAR` of the robot."""
         return self._near.points
 
+    points = seen
+
     def __len__(self) -> int:
         return len(self._near.points) + len(self._far.points)
 
@@ -108,10 +110,6 @@ class ObstacleMemory:
         while self._unread:
             self._read(*self._unread.popitem()[1])
 
-    def expect(self, points: Points) -> None:
-        """Route round these points until the next scan."""
-        self.points, self._near_index = points, None
-
     def is_hidden(self, point: complex) -> bool:
         """Whether a place lies behind something, for every scanner that can tell."""
         passed = [scan.beyond(np.array([point]))[0] for scan in self._latest.values()]
@@ -146,8 +144,7 @@ class ObstacleMemory:
         return self._near_index
 
     def _keep(self, near: _Sightings, far: _Sightings | None = None) -> None:
-        self._near, self.points = near, near.points
-        self._near_index = None
+        self._near, self._near_index = near, None
         if far is not None:
             self._far, self._far_index = far, None
 

@@ -13,11 +13,12 @@ from cf_mpc.robot.inputs.odometry import Motion
 from cf_mpc.robot.local_planners import LocalPlanner
 from cf_mpc.robot.safety.checks import Objection, Until
 from cf_mpc.robot.safety.collision_guard import CollisionGuard
-from cf_mpc.robot.safety.progress_checker import ProgressChecker
+from cf_mpc.robot.safety.progress_checker import PATIENCE, LoopChecker, ProgressChecker
 from cf_mpc.robot.settings import ControllerSettings
 
-PATIENCE = 60.0  # s that the robot waits for a blocked way to clear
 DISPLACED = 5.0  # tolerances from the goal at which a cart that had arrived sets off again
+
+_MOVED_ON = 0.25  # m from where it waited, after which another wait is a new one
 
 
 class PlanningLoop:
@@ -42,6 +43,7 @@ class PlanningLoop:
         self.solve_time = 0.0
         self._plans = 0
         self._trip: Trip | None = None
+        self._loops, self._waited_at = LoopChecker(), 0j
         self.interrupt()
 
     def interrupt(self) -> None:
@@ -57,6 +59,7 @@ class PlanningLoop:
         if trip is not self._trip:
             self.interrupt()
             self._trip, self.step, self._plans = trip, None, 0
+            self._loops = LoopChecker()
         step = self.settings.plan_step
         if now >= self._due - tick_period(self.settings) / 2:
             # Keeping to the grid stops a late tick from stretching every later step.
@@ -93,13 +96,19 @@ class PlanningLoop:
         before, self._before = self._before or motion, motion
         if blockage := step.waits_for():
             self._blocked_since, self._progress = min(self._blocked_since, now), ProgressChecker()
+            self._waited_at = motion.position
             if now - self._blocked_since <= PATIENCE:
                 return Objection(f"{blockage}; waiting for it to clear", Until.BACK, fault=False)
             return Objection(f"{blockage}; gave up after {PATIENCE:g} s", Until.NEW_GOAL)
-        if not step.blockage():
+        if not step.blockage() and abs(motion.position - self._waited_at) > _MOVED_ON:
             self._blocked_since = math.inf
         stride = self.planner.stride(trip, before, motion)
-        trouble = self._progress.trouble(now, stride, self.settings.progress_timeout)
+        timeout, giving_way = self.settings.progress_timeout, len(step.chosen_way()) > 0
+        trouble = self._progress.trouble(now, stride, timeout, giving_way=giving_way)
         if trouble and self._guard and self._guard.cause:
             trouble += f": {self._guard.cause}"
+        if not trouble and timeout < math.inf:
+            trouble = self._loops.trouble(
+                motion.position, trip.goal, trip.remaining, trip.path_left
+            )
         return Objection(trouble, Until.NEW_GOAL) if trouble else None

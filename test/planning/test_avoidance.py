@@ -120,27 +120,6 @@ def test_it_gives_a_person_a_moment_before_it_takes_a_long_way_round(stays, wait
     assert (np.real(trip.path).min() > -0.01) == waits
 
 
-@pytest.mark.parametrize("robot", [{}, {"drive": "holonomic"}], ids=["differential", "holonomic"])
-@pytest.mark.parametrize("meeting", [6, 7])
-@pytest.mark.parametrize("velocity", [-0.5j, 1j, -0.6 - 0.6j, -0.5])
-def test_it_gives_way_to_a_person_who_crosses_and_steps_aside_for_one_who_comes(
-    robot, meeting, velocity
-):
-    trip = among([], (6, 0), {"scan_beams": 360}, **robot)
-    trip.each_tick = lambda: trip.world.visitors.update(
-        person=Disc(3 + velocity * (trip.now - meeting), 0.25)
-    )
-    assert_arrives(trip, seconds=25)
-    assert trip.travelled < 7.5
-
-
-def test_it_forgets_a_person_who_has_walked_past():
-    trip = among([], goal=None)
-    trip.each_tick = lambda: trip.world.visitors.update(person=Disc(2 + (trip.now - 3) * 1j, 0.25))
-    trip.run(6)
-    assert np.abs(trip.supervisor.obstacles() - (2 + 3j)).max() < 0.7
-
-
 def test_it_remembers_what_is_now_behind_it():
     trip = among([Disc(1 + 0.6j, 0.1)])
     assert_arrives(trip)

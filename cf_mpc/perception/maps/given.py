@@ -24,6 +24,7 @@ class Maps:
     Attributes:
         layers: By the names `map`, `keepout` and `terrain`.
         refusals: Why the latest of a kind was not taken, by its name.
+        expected: The names of those without which the robot is to wait.
         full_friction: That of a terrain's cell of 100, in 1/s.
         version: Counts the grids taken.
     """
@@ -34,6 +35,7 @@ class Maps:
         self._placement, self._unusable = placement, unusable or {}
         self.layers: dict[str, Layer] = {}
         self.refusals: dict[str, str] = {}
+        self.expected: set[str] = set()
         self.full_friction, self.version = 0.0, 0
 
     def receive(self, name: str, grid: Grid, full_friction: float = 0.0) -> None:
@@ -59,7 +61,9 @@ class Maps:
         self.refusals[name] = f"{name} refused: {cause}{kept}"
 
     def trouble(self, now: float) -> str | None:
-        """Place every grid; say why one cannot be placed, or return None if all are."""
+        """Place every grid; say why one is missing or cannot be placed, if any."""
+        for name in sorted(self.expected - self.layers.keys()):
+            return self.refusals.get(name, f"no {name} yet")
         for name, layer in self.layers.items():
             try:
                 layer.place(self._placement(layer.grid.frame))
