@@ -39,7 +39,9 @@ class Rehearsal:
             simulator = {"robot_radius": settings.robot_radius, "start": (0, 0)} | simulator
         self.world = World(shapes or ()) if settings.robot_radius else None
         self.simulator = Simulator(SimulatorSettings(drive=settings.drive, **simulator), self.world)
-        self.supervisor = Supervisor(settings, transforms or self.simulator.transforms)
+        if len(self.simulator.scanners) > 1:
+            transforms = transforms or self.simulator.transforms
+        self.supervisor = Supervisor(settings, transforms)
         self.tamper = self.tamper_scan = lambda message: message
         self.each_tick, self.held = lambda: None, False
         self.ticks, self.readings_per_tick = 0, readings_per_tick

@@ -39,6 +39,11 @@ class Pose(NamedTuple):
         return back._replace(position=-back.turn(self.position))
 
 
+def pairs(points: Any) -> Array:
+    """Return points as one array of x, y, x, y and so on, which compiled loops take."""
+    return np.ascontiguousarray(points, complex).view(float)
+
+
 def shortened(vector: complex, length: float) -> complex:
     """Return the vector, cut down to at most `length`."""
     return vector * (length / abs(vector)) if abs(vector) > length else vector

@@ -57,6 +57,11 @@ class RobotLimits(NamedTuple):
         """The least distance from obstacles at which a route may run."""
         return self.tightest * self.radius
 
+    def braking(self, lateral: float = 0.0) -> float:
+        """Return the acceleration that is left beside a `lateral` one: at least half of it all."""
+        left = math.sqrt(max(self.traction**2 - lateral**2, self.traction**2 / 4))
+        return min(self.acceleration, left)
+
     def times(self, gain: float, turn_gain: float) -> RobotLimits:
         """Return the limits on the motion, for a base that multiplies its commands by these."""
         return self._replace(

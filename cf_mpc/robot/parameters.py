@@ -188,7 +188,7 @@ class Settings:
         Choice(("acceleration", "holonomic", "differential", "ackermann")),
         "acceleration",
         "",
-        "What the robot takes: `cmd_accel`, or `cmd_vel` with sideways motion, without, or as a car",
+        "What the robot takes: `cmd_accel`, or `cmd_vel` with or without sideways motion",
     )
     period: float = parameter(Real(0.01, 5), 0.5, "s", "The length of one step of a plan", 0.1)
     lockstep: bool = parameter(
@@ -197,7 +197,7 @@ class Settings:
     cmd_vel_stamped: bool = parameter(
         Flag(), False, "", "`cmd_vel` is `TwistStamped` in place of `Twist`"
     )
-    footprint: Corners | None = parameter(
+    footprint: Corners | None = parameter(  # noqa: RUF009 (a tuple is immutable)
         Outline(), None, "m", "The outline about the turning point, in place of `robot_radius`"
     )
     min_turning_radius: float | None = parameter(

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from cf_mpc.errors import InputError
 from cf_mpc.kinematics.motion_models import Omnidirectional, Unicycle
+from cf_mpc.planning.navigator import RouteStep
 from cf_mpc.planning.route.obstacle_router import ObstacleRouter
 from cf_mpc.planning.route.router import OpenGroundRouter, Router
 from cf_mpc.robot.base.cart_drive import CartDrive
+from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.base.drive import Drive
 from cf_mpc.robot.base.velocity_drive import VelocityDrive
 from cf_mpc.robot.goals.manager import GoalIsPlaced, GoalManager
@@ -18,6 +20,7 @@ from cf_mpc.robot.local_planners import CartPlanner, LocalPlanner, RoutePlanner
 from cf_mpc.robot.planning_loop import PlanningLoop
 from cf_mpc.robot.safety.checks import Check, MovesAsTold, Needs, Objection
 from cf_mpc.robot.safety.collision_guard import CollisionGuard
+from cf_mpc.robot.safety.recovery import Recovery
 from cf_mpc.robot.settings import ControllerSettings
 
 
@@ -38,12 +41,17 @@ class Parts:
         )
         self.scanner: ScanMonitor | None = None
         self.guard: CollisionGuard | None = None
+        self._recovery: Recovery | None = None
+        self._recovering: object = None
         self._router: Router = OpenGroundRouter()
         inputs = [self.odometry.trouble, self.friction.trouble]
         if settings.avoids:
             self.scanner = ScanMonitor(settings, self.odometry, self.frames, self.drive.pose_at)
             self._router = ObstacleRouter(self.scanner.scene.memory)
             self.guard = CollisionGuard(self.scanner)
+            if settings.takes_velocity and not settings.steering:
+                sideways = settings.drive == "holonomic"
+                self._recovery = Recovery(self.guard, self.scanner.ground, sideways=sideways)
             inputs.append(self.scanner.trouble)
         self.planning = PlanningLoop(settings, self._planner(settings), self.drive, self.guard)
         self._checks: list[Check] = [
@@ -59,6 +67,18 @@ class Parts:
                 self.planning.interrupt()
                 return objection
         return None
+
+    def recover(self, now: float) -> Command | None:
+        """Return what to aim at in place of the plan, while that would be held by the guard."""
+        step, drive = self.planning.step, self.drive
+        if not (self._recovery and isinstance(step, RouteStep)):
+            return None
+        if self.goals.trip is not self._recovering:
+            self._recovering = self.goals.trip
+            self._recovery.reset()
+        if not (self._recovery.busy or (self.guard and self.guard.stopped)):
+            return None
+        return self._recovery.steer(step.bearing, drive.state(now), drive.model(), drive.limits())
 
     def receive_odometry(self, now: float, reading: Reading, age: float) -> Motion | None:
         """Pass a reading to all that learn from it; return its motion, unless it is dropped."""

@@ -136,7 +136,7 @@ class Supervisor:
     def clear_obstacles(self) -> None:
         """Forget all that the scanners have shown, and wait for the next scan."""
         if self._parts.scanner:
-            self._parts.scanner.forget()
+            self._parts.scanner.start_afresh()
 
     def shut_down(self) -> None:
         """Stop, and take no more goals."""
@@ -165,7 +165,7 @@ class Supervisor:
         self._announce(trip)
         if not self._under_way():
             return self._rest(now, elapsed, motion)
-        command = drive.propose(now, elapsed)
+        command = drive.propose(now, elapsed, parts.recover(now))
         if parts.guard:
             command = drive.guarded(now, command, parts.guard.limit)
         return drive.send(now, command, elapsed)

@@ -59,6 +59,10 @@ class CartDrive(Drive):
         period = self.settings.period
         return BaseResponse(Lag.of_a_push(period), Lag.of_a_push(period), doubt=REACTION)
 
+    def model(self) -> LearnedResponse:
+        """Return that of braking by acceleration."""
+        return _BRAKES
+
     def follow(self, step: Step) -> Step:
         """Take the first input. The pipeline plans velocities, and friction costs extra push."""
         if isinstance(step, RouteStep):
@@ -84,7 +88,7 @@ class CartDrive(Drive):
             self._frozen.clear()
         return trouble
 
-    def propose(self, now: float, elapsed: float) -> Command:
+    def propose(self, now: float, elapsed: float, instead: Command | None = None) -> Command:
         """Return the planned input."""
         self._frozen.add(elapsed, self._motion, self.acceleration)
         return Command(self.acceleration)
@@ -94,7 +98,7 @@ class CartDrive(Drive):
         if not self._braking:
             state = self.state(now)
             soon = Command(state.velocity + BRAKING_TIME * command.linear / state.heading)
-            self._braking = limit(soon, state, _BRAKES) != soon
+            self._braking = limit(soon, state, self.model(), self.limits()) != soon
         return self.halt(now, self._motion) if self._braking else command
 
     def send(self, now: float, command: Command, elapsed: float) -> Command | None:

@@ -8,13 +8,14 @@ from collections.abc import Callable
 from typing import Protocol
 
 from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
 from cf_mpc.kinematics.step import Step
 from cf_mpc.robot.base.commands import Command, LearnedResponse
 from cf_mpc.robot.inputs.odometry import Motion
 from cf_mpc.robot.settings import ControllerSettings
 
-Limiter = Callable[[Command, BodyState, LearnedResponse], Command]
+Limiter = Callable[[Command, BodyState, LearnedResponse, RobotLimits], Command]
 """Returns the most of a velocity that is safe from a state."""
 
 
@@ -76,6 +77,10 @@ class Drive(ABC):
         """Return how the body follows a plan's inputs."""
 
     @abstractmethod
+    def model(self) -> LearnedResponse:
+        """Return how the body follows a velocity, as the collision guard is to take it."""
+
+    @abstractmethod
     def follow(self, step: Step) -> Step:
         """Take a new step, and return it with the acceleration that will be asked for."""
 
@@ -88,8 +93,8 @@ class Drive(ABC):
         """Say how the motion differs from the commands, or return None if it does not."""
 
     @abstractmethod
-    def propose(self, now: float, elapsed: float) -> Command:
-        """Return the command that the plan calls for at this tick."""
+    def propose(self, now: float, elapsed: float, instead: Command | None = None) -> Command:
+        """Return the command that the plan calls for at this tick, or else the aim `instead`."""
 
     @abstractmethod
     def guarded(self, now: float, command: Command, limit: Limiter) -> Command:
@@ -106,6 +111,10 @@ class Drive(ABC):
     @abstractmethod
     def rest(self, now: float, elapsed: float, motion: Motion | None) -> Command | None:
         """Come to rest, or stay there, when there is nothing to drive for."""
+
+    def limits(self) -> RobotLimits:
+        """Return the limits as stated, with what has been learned of the ground."""
+        return self.settings.limits
 
     def figures(self) -> dict[str, float]:
         """Return what has been learned of the robot."""

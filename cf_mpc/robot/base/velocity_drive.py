@@ -63,6 +63,11 @@ class VelocityDrive(Drive):
         gains = model.gain, model.turn_gain
         return BaseResponse(*lags, *gains, model.doubt, self._base.unseen(), model.delay)
 
+    def model(self) -> LearnedResponse:
+        """Return the response as learned, with the doubt about odometry that is ever later."""
+        model = self._model()
+        return model._replace(doubt=model.doubt + self._base.movement.backlog)
+
     def follow(self, step: Step) -> Step:
         """Aim at the first input."""
         assert isinstance(step, RouteStep), "a base always has limits, and so the pipeline"
@@ -101,9 +106,9 @@ class VelocityDrive(Drive):
         """Say that the base does not move as told, or that it shows too late."""
         return self._base.trouble(now, self.settings.max_position_jump)
 
-    def propose(self, now: float, elapsed: float) -> Command:
+    def propose(self, now: float, elapsed: float, instead: Command | None = None) -> Command:
         """Return the next point of the ramp."""
-        settings, base = self.settings, self._base
+        settings, base, aim = self.settings, self._base, instead or self._aim
         self._slowness = max(elapsed - tick_period(settings), 0.0)
         creep, most_turn = max(CREEP, settings.min_speed), settings.max_turn_rate
         most = base.movement.speed / base.model.gain + creep
@@ -113,14 +118,12 @@ class VelocityDrive(Drive):
             return self.halt(now, None)  # it would leap when it is let go
         elif not base.movement.turning:
             most_turn = min(most_turn, max(CREEP_TURN, most_turn / 2))
-        linear = shortened(self._aim.linear, min(most, settings.max_speed))
-        return self._ramped(Command(linear, _within(self._aim.turn_rate, most_turn)), elapsed)
+        linear = shortened(aim.linear, min(most, settings.max_speed))
+        return self._ramped(Command(linear, _within(aim.turn_rate, most_turn)), elapsed)
 
     def guarded(self, now: float, command: Command, limit: Limiter) -> Command:
         """Return as much of a command as the guard lets through."""
-        model = self._model()
-        model = model._replace(doubt=model.doubt + self._base.movement.backlog)
-        return limit(command, self._base.state(now), model)
+        return limit(command, self._base.state(now), self.model(), self.limits())
 
     def send(self, now: float, command: Command, elapsed: float) -> Command:
         """Note a command as sent, and return it."""

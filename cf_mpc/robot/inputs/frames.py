@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+from collections.abc import Collection
 from typing import Protocol
 
 from cf_mpc.errors import CfMpcError
@@ -50,13 +51,17 @@ class Frames:
         """Return the body in the frame that the odometry reports."""
         return self._lookup(self.reported, self.body, "base_frame needs it")
 
-    def scanner(self, frame: str) -> Pose:
-        """Return the scanner on the body."""
-        if self._scanner:
-            x, y, yaw = self._scanner
-            return Pose(complex(x, y), cmath.rect(1, yaw))
+    def scanner(self, frame: str, scanners: Collection[str] = ()) -> Pose:
+        """Return one of the `scanners` on the body. `scan_pose` can stand for only one of them."""
         remedy = "set scan_pose to the scanner's [x, y, yaw] on the body, or publish it by tf2"
-        return self._lookup(self.body, frame_name(frame) or self.body, remedy)
+        if len(scanners) > 1:
+            remedy = "with several scanners, publish each one's frame by tf2"
+        if self._scanner:
+            unknown = [each for each in scanners if not self._is_known(each)]
+            if len(scanners) <= 1 or not frame or [frame] == [each for each in unknown if each]:
+                x, y, yaw = self._scanner
+                return Pose(complex(x, y), cmath.rect(1, yaw))
+        return self._lookup(self.body, frame or self.body, remedy)
 
     def on_the_body(self, frame: str) -> Pose | None:
         """Return a frame that moves with the robot in the body's, or None for any other."""
@@ -74,6 +79,13 @@ class Frames:
             )
         remedy = f"publish it, or set RViz's Fixed Frame to '{odometry}'"
         return self._lookup(odometry, frame or odometry, remedy)
+
+    def _is_known(self, frame: str) -> bool:
+        try:
+            self._lookup(self.body, frame, "")
+        except NoTransformError:
+            return False
+        return True
 
     def _lookup(self, target: str, source: str, remedy: str) -> Pose:
         if target == source:

@@ -1,4 +1,4 @@
-"""Scan monitor: checks each scan, and places it in the odometry frame."""
+"""Scan monitor: checks the scans of every scanner, and places them in the world."""
 
 from __future__ import annotations
 
@@ -7,23 +7,52 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cf_mpc.kinematics.footprint import Footprint
 from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.perception.cleaning.beams import OPEN
+from cf_mpc.perception.cleaning.scan_filter import ScanFilter
 from cf_mpc.perception.scan import PlacedScan, Scan, fault
 from cf_mpc.perception.scene import Scene
+from cf_mpc.perception.seen_ground import SeenGround
 from cf_mpc.robot.inputs.frames import Frames, NoTransformError
-from cf_mpc.robot.inputs.odometry import OdometryMonitor
+from cf_mpc.robot.inputs.odometry import OdometryMonitor, frame_name
+from cf_mpc.robot.inputs.scan_clock import ScanClock
 from cf_mpc.robot.settings import ControllerSettings
 
-_OLDEST, _NEWEST = 1.0, 0.6  # s from its arrival; a stamp beyond these is by another clock
+MOST_SCANNERS = 32
+
+_LEAST_SHARE = 0.05  # of the beams that must tell something
+_SLOWEST = 1.0  # s between the scans of a scanner that gets a longer timeout than the others
+_USELESS = (
+    "useless scan: nearly all of its ranges are NaN, zero, or within the robot; "
+    "if that is how it reports open space, set blank_is_free"
+)
+
+
+class _Scanner:
+    """What is known of one scanner.
+
+    Attributes:
+        arrival: Of its latest usable scan, and `interval` the time since the one before.
+        fault: Why its latest message was refused, if it was.
+        otherwise: Its latest scan as it lies if an old stamp was the clock's fault, and not delay.
+    """
+
+    def __init__(self, footprint: Footprint) -> None:
+        self.filter, self.clock = ScanFilter(footprint), ScanClock()
+        self.last: Scan | None = None
+        self.fault: str | None = None
+        self.otherwise: PlacedScan | None = None
+        self.arrival, self.interval = -math.inf, 0.0
 
 
 class ScanMonitor:
-    """Keeps the latest usable scan, and the scene. Freshness goes by arrival.
+    """Tells scanners apart by their frames. Freshness goes by arrival.
 
     Args:
-        settings: With a `robot_radius`.
+        settings: With a `robot_radius` or a `footprint`.
         odometry: Has the poses so far.
-        frames: Knows where the scanner is.
+        frames: Knows where the scanners are.
         pose_after: Returns the pose at a time after the latest odometry.
     """
 
@@ -36,59 +65,93 @@ class ScanMonitor:
     ) -> None:
         self.settings, self._odometry, self._frames = settings, odometry, frames
         self._pose_after = pose_after
-        self.radius = settings.limits.radius
-        self.scene = Scene(self.radius)
+        self.scene, self.ground = Scene(settings.limits.radius), SeenGround(settings.limits.radius)
         self.dropped = 0
-        self._last: Scan | None = None
-        self._fault: str | None = None
-        self.forget()
+        self._scanners: dict[str, _Scanner] = {}
 
     @property
     def refusal(self) -> str | None:
-        """Why no scan has been of use so far, if some came."""
-        return None if self.sweep else self._fault
+        """Why a scanner has been of no use so far, though its scans come."""
+        unused = (each for each in self._scanners.values() if each.arrival == -math.inf)
+        return next((each.fault for each in unused if each.fault), None)
+
+    @property
+    def unproven(self) -> bool:
+        """Whether something inside the footprint is not yet proven to be a part of the robot."""
+        return any(each.filter.own_parts.unproven for each in self._scanners.values())
+
+    def placements(self) -> list[PlacedScan]:
+        """Return each scanner's latest scan: twice, where its time is in doubt."""
+        others = [each.otherwise for each in self._scanners.values() if each.otherwise]
+        return self.ground.latest + others
 
     def forget(self) -> None:
-        """Drop what was seen, since the odometry frame has moved under it."""
+        """Drop what was seen, and wait for new scans."""
         self.scene.forget()
-        self.sweep: PlacedScan | None = None
-        self._arrival = -math.inf
+        self.ground.forget()
+        for scanner in self._scanners.values():
+            scanner.arrival, scanner.otherwise = -math.inf, None
+
+    def start_afresh(self) -> None:
+        """Drop what was seen, and which scanners there are and what they see of the robot."""
+        self.forget()
+        self._scanners.clear()
 
     def receive(self, now: float, scan: Scan) -> None:
         """Take a scan, or note why not."""
+        frame, scanners = frame_name(scan.frame), self._scanners
         if self._odometry.trouble(now):
             return
+        if frame not in scanners:
+            if len(scanners) == MOST_SCANNERS:
+                self.dropped += 1
+                return
+            scanners[frame] = _Scanner(self.settings.limits.footprint)
+        scanner = scanners[frame]
         try:
-            self._fault = self._take(now, scan)
+            scanner.fault = self._take(now, scan, frame, scanner)
         except NoTransformError as error:
-            self._fault = f"scan refused: {error}"
-        self._last = scan
-        self.dropped += self._fault is not None
+            scanner.fault = f"scan refused: {error}"
+        scanner.last = scan
+        self.dropped += scanner.fault is not None
 
     def trouble(self, now: float) -> str | None:
-        """Say why there is no scan to drive on, or return None if there is."""
-        timeout = self.settings.scan_timeout
-        if 0 <= now - self._arrival <= timeout:
-            return None
-        return self._fault or (
-            f"stale scan: none for {timeout:g} s" if self._last else "no scan yet"
-        )
+        """Say why a scanner has no scan to drive on, or return None if every one has."""
+        timeout, scanners = self.settings.scan_timeout, self._scanners
+        covered = any(0 <= now - each.arrival <= timeout for each in scanners.values())
+        for frame, scanner in scanners.items():
+            # A slow scanner beside a fast one is timed by its own rate.
+            patience = max(timeout, 2.5 * scanner.interval * covered)
+            if not 0 <= now - scanner.arrival <= patience:
+                cause = scanner.fault or f"stale scan: none for {patience:.2g} s"
+                return f"{cause} (the scanner '{frame}')" if len(scanners) > 1 else cause
+        return None if scanners else "no scan yet"
 
-    def _take(self, now: float, scan: Scan) -> str | None:
+    def _take(self, now: float, scan: Scan, frame: str, scanner: _Scanner) -> str | None:
+        settings, last = self.settings, scanner.last
         if cause := fault(scan):
             return f"useless scan: {cause}"
-        last = self._last
         # A driver that has lost its scanner may go on publishing what it last heard.
         repeated = last and scan.stamp and scan.stamp == last.stamp
         if last and repeated and np.array_equal(scan.ranges, last.ranges, equal_nan=True):
             return "stale scan: the same message repeats"
-        time = self._odometry.timeline.time_of(scan.stamp)
-        if not now - _OLDEST <= time <= now + _NEWEST:
-            time = now
-        pose = self._odometry.timeline.pose_at(time) or self._pose_after(time)
-        sweep = PlacedScan(scan, time, self._frames.scanner(scan.frame), pose, self.radius)
-        if not sweep.usable:
-            return "useless scan: nearly all of its ranges are NaN, zero, or within the robot"
-        self.sweep, self._arrival = sweep, now
-        self.scene.take(sweep, self.settings.limits)
+        time, latest, late = scanner.clock.timing(
+            now, scan.stamp, self._odometry, settings.scan_clock
+        )
+        if late:
+            return late
+        mount, body = self._frames.scanner(frame, list(self._scanners)), self._pose_at(time)
+        beams = scanner.filter.clean(scan, mount, body, blank_is_free=settings.blank_is_free)
+        if np.count_nonzero(beams.kinds <= OPEN) < _LEAST_SHARE * beams.fan.size:
+            return _USELESS
+        placed = PlacedScan(beams, frame, time, mount, body)
+        scanner.otherwise = placed.seen_from(self._pose_at(latest)) if latest > time else None
+        if 0 < now - scanner.arrival <= 1.1 * _SLOWEST:
+            scanner.interval = now - scanner.arrival
+        scanner.arrival = now
+        self.ground.take(placed)
+        self.scene.take(placed, settings.limits)
         return None
+
+    def _pose_at(self, time: float) -> Pose:
+        return self._odometry.timeline.pose_at(time) or self._pose_after(time)

@@ -1,116 +1,170 @@
 """Collision guard: limits each command so that the robot can stop before the nearest return.
 
-It reads the latest scan, and trusts no plan and no map. A command passes if the base could follow
-it for a moment, and then brake to rest, without coming within its radius of a return and without
-leaving the ground that the scanner has looked at.
+It trusts no plan and no map. A command passes if the base could follow it for a moment, and then
+brake to rest on its arc, without touching a return and without entering ground that no scanner has
+looked at. A return that has left the scanners' view, or come too near for them, still counts.
 """
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from cf_mpc.kinematics.geometry import Points, direction
+from cf_mpc.kinematics.geometry import NO_POINTS, Points
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
-from cf_mpc.perception.scan import PlacedScan
 from cf_mpc.robot.base.commands import Command, LearnedResponse
 from cf_mpc.robot.inputs.scans import ScanMonitor
+from cf_mpc.robot.safety.intrusion import Intrusion
+from cf_mpc.robot.safety.sweep import HOLD, Sweep
 
-HOLD = 0.1  # s for which a command must be good, since the next one may be lost
+OBSTACLE = "an obstacle is in the way"
+UNSEEN = "the scanner has not looked where the robot is to go"
+INTRUDER = "something is inside robot_radius, so the robot must not turn; give its footprint"
 
-_SAMPLES = 24
-_SKIN = 0.02  # radii kept beyond the radius, for what the scan's noise hides
-_OVERRUN = 0.1  # radii kept free beyond the place of rest, for the noise of the pose
-_FLANKS = np.array([[cmath.rect(1, 0.8)], [cmath.rect(1, -0.8)]])
+_SKIN, _MOST_SKIN = 0.02, 0.02  # of the radius, and m: kept for what the scan's noise hides
+_PROBING = 0.03  # m/s of the outline, while a part of the robot may yet be something else
+_PROBING_TICKS = 30  # after each so many it probes that much faster, in case of a dead band
+_ALIKE = 0.002  # m of gap, within which two ways to stop are as good
+
+
+class Danger(NamedTuple):
+    """What is wrong with a command, and where. `depth` is how far it would cut into the skin."""
+
+    cause: str
+    place: complex
+    depth: float = 0.0
 
 
 class CollisionGuard:
     """Cuts commands.
 
     Attributes:
-        cause: Why the latest command was cut, if it was.
-        stopped: Whether nothing was left of it.
+        danger: Why the latest command that was to move the robot was cut, if it was.
+        stopped: Whether next to nothing was left of the latest command.
         cuts: How many commands were cut.
+        intrusion: What is known of things inside a disc's radius.
     """
 
     def __init__(self, scanner: ScanMonitor) -> None:
-        self._scanner = scanner
-        self.cause: str | None = None
-        self.stopped, self.cuts = False, 0
+        self._scanner, self.intrusion = scanner, Intrusion()
+        self.danger: Danger | None = None
+        self.stopped, self.cuts, self._probes = False, 0, 0
 
-    def limit(self, command: Command, state: BodyState, model: LearnedResponse) -> Command:
-        """Return the command, or the most of it that is safe. A disc may always turn."""
-        limits, sweep = self._scanner.settings.limits, self._scanner.sweep
-        assert sweep is not None, "without a scan the supervisor sends no command"
-        self.cause, safe = None, Command(0j, command.turn_rate)
+    @property
+    def cause(self) -> str | None:
+        """The danger in words."""
+        return self.danger.cause if self.danger else None
+
+    def limit(
+        self, command: Command, state: BodyState, model: LearnedResponse, limits: RobotLimits
+    ) -> Command:
+        """Return the command, or the most of it that is safe."""
+        command, danger = self._while_probing(command, limits), None
+        intruder = self.intrusion.update(self._scanner.ground.latest, limits)
+        if intruder is not None and command.turn_rate:
+            command, danger = Command(command.linear), Danger(INTRUDER, intruder)
+        safe = None
         for candidate in _less_and_less(command, abs(state.aim) / model.gain, limits):
-            cause = _danger(_braking_path(candidate, state, model, limits), limits.radius, sweep)
-            if cause is None:
+            found = self.danger_of(candidate, state, model, limits)
+            if found is None:
                 safe = candidate
                 break
-            self.cause = self.cause or cause
-        self.stopped = bool(self.cause) and not safe.linear
-        self.cuts += bool(self.cause)
+            danger = danger or found
+        if safe is None:
+            safe = self._best_stop(command, state, model, limits)
+        if danger or command.linear:
+            self.danger = danger
+        self.stopped = danger is not None and abs(safe.linear) < min(_PROBING, limits.speed / 10)
+        self.cuts += danger is not None
         return safe
+
+    def danger_of(
+        self, command: Command, state: BodyState, model: LearnedResponse, limits: RobotLimits
+    ) -> Danger | None:
+        """Say what is wrong with a command, or return None if it is safe."""
+        sweep, ground = Sweep(command, state, model, limits), self._scanner.ground
+        if danger := self._contact(sweep, limits):
+            return danger
+        finely = any(scan.has_blind_beams for scan in ground.latest)
+        backwards = limits.reverse_speed > 0 > command.linear.real
+        place = ground.unseen(*sweep.leading_outline(finely=finely), backwards=backwards)
+        return None if place is None else Danger(UNSEEN, place)
+
+    def _contact(self, sweep: Sweep, limits: RobotLimits) -> Danger | None:
+        """Find the worst contact. From a return that is too near, a sweep may only lead away."""
+        footprint, start = limits.footprint, complex(sweep.places[0])
+        skin = _SKIN * footprint.inscribed
+        skin = min(skin, _MOST_SKIN) if footprint.corners else skin
+        reach = sweep.reach * (1 + limits.tracking_error) + footprint.radius + skin
+        points = self.intrusion.without_its_wall(self._obstacles(start, reach), sweep)
+        if not len(points):
+            return None
+        present = footprint.distances((points - start) / sweep.headings[0])
+        depths = np.minimum(present - 1e-9, skin) - sweep.gaps(points, skin)
+        worst = int(np.argmax(depths))
+        return Danger(OBSTACLE, points[worst], depths[worst]) if depths[worst] > 0 else None
+
+    def _obstacles(self, centre: complex, reach: float) -> Points:
+        """Return the latest returns within reach, and the earlier ones that no scanner can see."""
+        scanner = self._scanner
+        remembered = scanner.scene.memory.seen
+        remembered = remembered[np.abs(remembered - centre) < reach]
+        for scan in scanner.ground.latest if len(remembered) else []:
+            remembered = remembered[np.isnan(scan.beyond(remembered))]
+        returns = np.concatenate([NO_POINTS, *(scan.returns for scan in scanner.placements())])
+        return np.concatenate([returns[np.abs(returns - centre) < reach], remembered])
+
+    def _best_stop(
+        self, command: Command, state: BodyState, model: LearnedResponse, limits: RobotLimits
+    ) -> Command:
+        """Stop the wheels, with as much of the turn as does no harm. A disc at rest may turn."""
+        if limits.footprint.corners or not command.turn_rate:
+            return Command()
+        best, least = Command(), math.inf
+        for share in (1.0, 0.5, 0.0):
+            stop = Command(0j, share * command.turn_rate)
+            danger = self._contact(Sweep(stop, state, model, limits), limits)
+            if danger is None:
+                return stop if least > _ALIKE else best
+            if danger.depth < least - _ALIKE:
+                best, least = stop, danger.depth
+        return best
+
+    def _while_probing(self, command: Command, limits: RobotLimits) -> Command:
+        """Creep, until what is inside the footprint is known to be a part of the robot."""
+        self._probes = (self._probes + any(command)) * self._scanner.unproven
+        pace = abs(command.linear) + abs(command.turn_rate) * limits.radius
+        if not (self._probes and pace):
+            return command
+        most = _PROBING * (1 + self._probes // _PROBING_TICKS)
+        least = limits.min_speed / abs(command.linear) if command.linear else 0.0
+        return _scaled(command, min(max(most / pace, least), 1.0))
+
+
+def _scaled(command: Command, share: float) -> Command:
+    return Command(share * command.linear, share * command.turn_rate)
 
 
 def _less_and_less(command: Command, before: float, limits: RobotLimits) -> Iterator[Command]:
-    """Yield the command, then what ordinary braking gives, and then ever harder cuts."""
-    speed = abs(command.linear)
+    """Yield the command, then what ordinary braking gives, and then ever harder cuts.
+
+    Each speed comes on the command's arc. For a disc it first comes with the whole turn, which
+    is the quickest way back to a route.
+    """
+    speed, disc = abs(command.linear), not limits.footprint.corners
+    if speed or (command.turn_rate and not disc):
+        yield command
     if not speed:
+        yield from (_scaled(command, share) for share in (0.5, 0.2) if any(command) and not disc)
         return
-    yield command
-    braked = min(before - limits.acceleration * HOLD / 2, 0.95 * speed)
-    for less in (before, braked) if braked > 0 else (speed / 2, speed / 4):
+    braked = min(before - limits.braking() * HOLD / 2, 0.95 * speed)
+    speeds = (before, braked, 0.8 * braked, 0.5 * braked) if braked > 0 else (speed / 2, speed / 4)
+    for less in speeds:
         if limits.min_speed <= less < speed:
-            yield Command(command.linear * less / speed, command.turn_rate)
-    for less in (0.8 * braked, 0.5 * braked):
-        if less > limits.min_speed:
-            yield Command(command.linear * less / speed, command.turn_rate)
-
-
-def _braking_path(
-    command: Command, state: BodyState, model: LearnedResponse, limits: RobotLimits
-) -> Points:
-    """Return where the base goes if the command is held, and is then ramped to zero on its arc."""
-    hold, ramp = HOLD + model.doubt, abs(command.linear) / limits.acceleration
-    step = (hold + ramp + 2 * model.lag) / _SAMPLES
-    closed, turn_closed = (-math.expm1(-step / lag) for lag in (model.lag, model.turn_lag))
-    position, heading, velocity, turn_rate = state[:4]
-    path = [position]
-    for index in range(_SAMPLES):
-        share = min(max(1 - ((index + 0.5) * step - hold) / ramp, 0.0), 1.0)
-        aim = share * model.most_gain * command.linear
-        turn_aim = share * model.turn_gain * command.turn_rate
-        turn = turn_aim * step + (turn_rate - turn_aim) * model.turn_lag * turn_closed
-        half_turn = cmath.rect(1, turn / 2)
-        position += (aim * step + (velocity - aim) * model.lag * closed) * heading * half_turn
-        heading *= half_turn * half_turn
-        velocity += closed * (aim - velocity)
-        turn_rate += turn_closed * (turn_aim - turn_rate)
-        path.append(position)
-    rest = position + velocity * model.lag * heading
-    path += [rest, rest + _OVERRUN * limits.radius * direction(command.linear) * heading]
-    return np.array(path)
-
-
-def _danger(path: Points, radius: float, sweep: PlacedScan) -> str | None:
-    """Say what is wrong with a path. From a return that is too near, it may only lead away."""
-    spans = path[1:] - path[:-1]
-    lengths = np.abs(spans)
-    least = math.hypot(radius * (1 + _SKIN), lengths.max() / 2)
-    gaps = np.abs(sweep.returns - path[0])
-    near = gaps < lengths.sum() + least
-    if near.any():
-        closest = np.abs(sweep.returns[near] - path[1:, None]).min(axis=0)
-        if (closest < np.minimum(least, gaps[near] - 1e-9)).any():
-            return "an obstacle is in the way"
-    moving = lengths > 1e-9
-    fronts, places = radius * spans[moving] / lengths[moving], path[1:][moving]
-    if not sweep.has_seen(places + fronts, (places + fronts * _FLANKS).ravel()):
-        return "the scanner has not looked where the robot is to go"
-    return None
+            if disc and command.turn_rate:
+                yield Command(command.linear * less / speed, command.turn_rate)
+            yield _scaled(command, less / speed)

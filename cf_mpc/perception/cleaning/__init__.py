@@ -1,0 +1,1 @@
+"""Scan cleaning: noise, lone returns, the robot's own parts, and blanks."""

@@ -1,0 +1,152 @@
+"""Own parts: tells the robot's mast or bumper from a foreign thing inside its footprint.
+
+One scan cannot tell them apart. But when the robot moves, its own part keeps its place on the
+body, and a table leg keeps its place in the world. What is there at the start has the benefit
+of the doubt, while the robot creeps a few centimetres to find out. What comes later is foreign
+until it is seen to travel along.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cf_mpc.checks import Array
+from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.perception.cleaning.beams import Fan
+
+_BINS = 720
+_SMEAR, _SMEAR_BEAMS = math.radians(2), 3  # beside a part, where ranges blend with what is behind
+_PROBE, _PROBE_BEAMS = 0.015, 2.5  # m and beams, by which the two places must come to differ
+_SAME = 0.1  # m between a thing's places in two scans
+_FIRST_SCANS = 5
+
+
+class _Suspect(NamedTuple):
+    """Something inside the footprint, and where it was first seen."""
+
+    on_body: complex
+    in_world: complex
+    trusted: bool
+
+
+class OwnParts:
+    """What one scanner sees of the robot.
+
+    Attributes:
+        unproven: Whether the latest scan holds something that only has the benefit of the doubt.
+    """
+
+    def __init__(self) -> None:
+        self._nearest, self._farthest = np.full(_BINS, np.inf), np.zeros(_BINS)
+        self._suspects: list[_Suspect] = []
+        self._scans, self._learned, self.unproven = 0, False, False
+
+    def known(self, fan: Fan, ranges: Array, gap: float) -> Any:
+        """Mark the beams that end on a part that is proven, or on its smeared edge."""
+        if not self._learned:
+            return np.zeros(fan.size, bool)
+        bins = _bins(fan.angles)
+        own = (ranges >= self._nearest[bins] - gap) & (ranges <= self._farthest[bins] + gap)
+        for start, stop in zip(*fan.runs(own), strict=True):
+            own[_smear(fan, ranges, start, stop, gap)] = True
+        return own
+
+    def new(
+        self,
+        fan: Fan,
+        ranges: Array,
+        surfaces: Any,
+        inside: Any,
+        mount: Pose,
+        body: Pose,
+        gap: float,
+    ) -> Any:
+        """Judge the other surfaces that lie inside the footprint; mark those to take for own."""
+        own, before = np.zeros(fan.size, bool), self._suspects
+        self._suspects, self._scans = [], self._scans + 1
+        for start, stop in _enclosed(fan, surfaces, inside, ranges, gap) if inside.any() else []:
+            beams = fan.between(start, stop)
+            if own[beams].any():
+                continue
+            distance = float(np.nanmedian(ranges[beams]))
+            place = mount.place(cmath.rect(distance, fan.first + fan.step * (start + stop - 1) / 2))
+            probe = max(_PROBE, _PROBE_BEAMS * abs(fan.step) * distance)
+            suspect = self._judged(place, body, before, probe)
+            if suspect:
+                self._suspects.append(suspect)
+            else:
+                self._learn(fan, beams[inside[beams]], ranges)
+            if not suspect or suspect.trusted:
+                own[beams] = own[_smear(fan, ranges, start, stop, gap)] = True
+        self.unproven = any(each.trusted for each in self._suspects)
+        return own
+
+    def _judged(
+        self, place: complex, body: Pose, before: list[_Suspect], probe: float
+    ) -> _Suspect | None:
+        """Return what is still suspected of a thing, or None if it is proven to be a part."""
+        fresh = _Suspect(place, body.place(place), trusted=self._scans <= _FIRST_SCANS)
+
+        def misses(suspect: _Suspect) -> tuple[float, float]:
+            return abs(place - suspect.on_body), abs(fresh.in_world - suspect.in_world)
+
+        suspect = min(before, key=lambda each: min(misses(each)), default=None)
+        if suspect is None or min(misses(suspect)) > _SAME:
+            return fresh
+        as_own, as_foreign = misses(suspect)
+        apart = abs(body.place(suspect.on_body) - suspect.in_world)
+        if apart < probe or (min(as_own, as_foreign) > apart / 3 and apart < 3 * probe):
+            return suspect
+        return None if as_own < min(as_foreign, 2 * probe) else fresh._replace(trusted=False)
+
+    def _learn(self, fan: Fan, beams: Any, ranges: Array) -> None:
+        spread = math.ceil(abs(fan.step) * _BINS / math.tau)
+        bins = (_bins(fan.angles[beams]) + np.arange(-spread, spread + 1)[:, None]) % _BINS
+        there = np.broadcast_to(ranges[beams], bins.shape)
+        np.minimum.at(self._nearest, bins, there)
+        np.maximum.at(self._farthest, bins, there)
+        self._learned = True
+
+
+def _bins(angles: Array) -> Any:
+    return np.floor(angles * (_BINS / math.tau)).astype(int) % _BINS
+
+
+def _smear_width(fan: Fan) -> int:
+    return max(_SMEAR_BEAMS, math.ceil(_SMEAR / abs(fan.step)))
+
+
+def _enclosed(
+    fan: Fan, surfaces: Any, inside: Any, ranges: Array, gap: float
+) -> list[tuple[int, int]]:
+    """Return the beams of each surface that lies inside but for its edges, the largest first.
+
+    A wall that is too near goes on beyond the footprint.
+    """
+    found, seam = [], (0, fan.size - 1)
+    if fan.all_round and abs(ranges[seam[0]] - ranges[seam[1]]) <= gap and surfaces[-1]:
+        surfaces = np.where(surfaces == surfaces[0], surfaces[-1], surfaces)
+    for number in np.unique(surfaces[inside & (surfaces > 0)]):
+        surface = surfaces == number
+        (beams,) = np.nonzero(surface & inside)
+        if np.count_nonzero(surface) - len(beams) <= min(2 * _smear_width(fan), len(beams)):
+            # It begins after the widest stretch without it, which may be across the seam.
+            apart = np.diff(beams, append=beams[0] + fan.size)
+            last = int(np.argmax(apart)) if fan.all_round else len(beams) - 1
+            start = int(beams[(last + 1) % len(beams)])
+            found.append((start, start + int(beams[last] - start) % fan.size + 1))
+    return sorted(found, key=lambda run: run[0] - run[1])
+
+
+def _smear(fan: Fan, ranges: Array, start: int, stop: int, gap: float) -> Any:
+    """Return the beams beside a part that end short of what lies behind it."""
+    width, smeared = _smear_width(fan), []
+    for side in fan.between(start - width - 1, start)[::-1], fan.between(stop, stop + width + 1):
+        behind = np.nan_to_num(ranges[side[-1:]], nan=np.inf).max(initial=0.0)
+        (short,) = np.nonzero(ranges[side[:-1]] < behind - gap)
+        smeared.append(side[: short.max(initial=-1) + 1])
+    return np.concatenate(smeared)
