@@ -34,10 +34,10 @@ class Visibility:
 
     It is `OUTSIDE` the field, `SEEN` to be free, `ASSUMED` so from blanks, in a `SLIVER` of a
     shadow, or `HIDDEN` behind a return or past the range. Or it is in a blind sector: `SHADOWED` by
-    the robot, `BLANKED`, perhaps `OCCUPIED` by something too near to measure, or `HEAD_ON`.
+    the robot, `BLANKED`, or perhaps `OCCUPIED` by something too near to measure.
     """
 
-    OUTSIDE, SEEN, ASSUMED, SLIVER, HIDDEN, SHADOWED, BLANKED, OCCUPIED, HEAD_ON = range(9)
+    OUTSIDE, SEEN, ASSUMED, SLIVER, HIDDEN, SHADOWED, BLANKED, OCCUPIED = range(8)
 
 
 class PlacedScan:
@@ -73,12 +73,15 @@ class PlacedScan:
         """Return by how far the beams beside each point pass it, or NaN where they cannot tell."""
         return self._sight.beyond(pairs(points))
 
-    def look(self, points: Points, ways: Points) -> Any:
-        """Return the `Visibility` of points that the robot would enter in the directions `ways`."""
-        return self._sight.look(pairs(points), pairs(ways), SLIVER, BLIND_SECTOR)
+    def look(self, points: Points) -> Any:
+        """Return the `Visibility` of each point."""
+        return self._sight.look(pairs(points), SLIVER, BLIND_SECTOR)
 
     def blind_sector(self, point: complex) -> tuple[float, bool]:
-        """Return the radians that are blind about a point, and whether the robot is the cause."""
+        """Return the radians that are blind about a point, and whether the robot is the cause.
+
+        Outside the field they are infinite.
+        """
         return self._sight.blind_sector(point)
 
     def __reduce__(self) -> tuple[Any, ...]:

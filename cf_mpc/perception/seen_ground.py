@@ -5,19 +5,20 @@ from __future__ import annotations
 import cmath
 import math
 from collections import deque
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from cf_mpc.kinematics.geometry import Points
-from cf_mpc.perception.scan import PlacedScan, Visibility
+from cf_mpc.perception.scan import BLIND_SECTOR, PlacedScan, Visibility
 
 _RECENT = 8  # scans of each scanner, which fill in each other's dropouts
 _KEPT = 96  # earlier ones, each from another pose
 _KEPT_TURN = math.radians(3)
 _FRESH = 10.0  # s for which an earlier scan stands in for a blind sector
 _FURTHER = 4.0  # radii ahead, at which even a narrow camera has the robot's whole width in view
-_FREE = np.isin(np.arange(9), [Visibility.SEEN, Visibility.ASSUMED, Visibility.SLIVER])
+_FREE = np.isin(np.arange(8), [Visibility.SEEN, Visibility.ASSUMED, Visibility.SLIVER])
 
 
 class SeenGround:
@@ -45,51 +46,64 @@ class SeenGround:
         ):
             kept.append(scan)
 
-    def unseen(
-        self, points: Points, ways: Points, middle: Any, *, backwards: bool = False
-    ) -> complex | None:
+    def blind_ahead(self, way: complex) -> list[tuple[float, bool]]:
+        """Return each scanner's `blind_sector` in a direction of the body's, or none if one sees."""
+        sectors = [scan.blind_sector(scan.origin + scan.body.turn(way)) for scan in self.latest]
+        return sectors if all(width >= BLIND_SECTOR for width, _ in sectors) else []
+
+    def unseen(self, points: Points, ways: Points, middle: Any) -> complex | None:
         """Return a place that nobody has looked at, if there is one.
 
         Args:
             points: Of the robot's leading outline, along its way.
             ways: The direction in which each moves.
-            middle: Marks those in the middle of the robot's lane. They must be in view now, unless
-                it goes `backwards`. Those beside them may lie behind a corner, or outside a field.
-            backwards: Whether the robot backs up.
+            middle: Marks those in the middle of its lane. The others may lie behind a corner.
         """
-        views = np.array([scan.look(points, ways) for scan in self.latest])
+        views = np.array([scan.look(points) for scan in self.latest])
         excused = ~middle & (views == Visibility.HIDDEN)
         (doubtful,) = np.nonzero(~(_FREE[views] | excused).any(axis=0))
         if not len(doubtful):
             return None
-        points, ways, middle = points[doubtful], ways[doubtful], middle[doubtful]
-        worst = views[:, doubtful].max(axis=0)
-        outside = worst == Visibility.OUTSIDE
-        refused = (worst >= Visibility.OCCUPIED) | (outside & middle & (not backwards))
-        if refused.any():
-            return complex(points[np.argmax(refused)])
-        left = ~(outside & ~middle & self._is_a_flank(points, ways))
-        return self._never_seen(points[left], ways[left], worst[left])
+        points, ways, worst = points[doubtful], ways[doubtful], views[:, doubtful].max(axis=0)
+        if (occupied := worst == Visibility.OCCUPIED).any():
+            return complex(points[np.argmax(occupied)])
+        flank = self._is_a_flank(points, ways, worst)
+        left = ~flank | self._were_blank(points, flank)
+        return self._never_seen(points[left], worst[left])
 
-    def _is_a_flank(self, points: Points, ways: Points) -> Any:
-        """Mark the places beside the body that no scanner could see without the robot turning."""
-        flank = np.zeros(len(points), bool)
+    def _is_a_flank(self, points: Points, ways: Points, views: Any) -> Any:
+        """Mark the places beside the body that a scanner which looks ahead can never have seen."""
+        flank, outside = np.zeros(len(points), bool), views == Visibility.OUTSIDE
         for scan in self.latest:
-            flank |= scan.look(points + _FURTHER * self._radius * ways, ways) != Visibility.OUTSIDE
-            flank |= np.abs(points - scan.body.position) <= 1.05 * self._radius
+            behind = ((points - scan.origin) * ways.conjugate()).real <= 0
+            further = scan.look(points + _FURTHER * self._radius * ways)
+            flank |= (further != Visibility.OUTSIDE) & (outside | behind)
+            flank |= outside & (np.abs(points - scan.body.position) <= 1.05 * self._radius)
         return flank
 
-    def _never_seen(self, points: Points, ways: Points, now: Any) -> complex | None:
+    def _were_blank(self, points: Points, asked: Any) -> Any:
+        """Mark those of the points asked about where a scan has found blanks: a thing too near?"""
+        blank, points = np.zeros(len(points), bool), points[asked]
+        for scan in self._earlier() if len(points) else ():
+            if scan.has_blind_beams:
+                near = np.abs(points - scan.origin) <= 1.1 * scan.beams.nearest
+                blank[asked] |= near & (scan.look(points) >= Visibility.BLANKED)
+        return blank
+
+    def _earlier(self) -> Iterator[PlacedScan]:
+        for scans in (*self._recent.values(), *self._kept.values()):
+            yield from reversed(scans)
+
+    def _never_seen(self, points: Points, now: Any) -> complex | None:
         latest = max(scan.time for scan in self.latest)
         # Ground behind a robot that has stood in its charger was seen long ago, if at all.
         oldest = np.where(now == Visibility.OUTSIDE, -np.inf, latest - _FRESH)
-        for scans in (*self._recent.values(), *self._kept.values()):
-            for scan in reversed(scans):
-                if not len(points):
-                    return None
-                then = scan.look(points, ways)
-                # Blanks that passed for open space may have been the dark thing that is there now.
-                assumed = (then == Visibility.ASSUMED) & (now != Visibility.BLANKED)
-                left = ~((then == Visibility.SEEN) | assumed) | (scan.time < oldest)
-                points, ways, now, oldest = points[left], ways[left], now[left], oldest[left]
+        for scan in self._earlier():
+            if not len(points):
+                break
+            then = scan.look(points)
+            # Blanks that passed for open space may have been the dark thing that is there now.
+            assumed = (then == Visibility.ASSUMED) & (now != Visibility.BLANKED)
+            left = ~((then == Visibility.SEEN) | assumed) | (scan.time < oldest)
+            points, now, oldest = points[left], now[left], oldest[left]
         return complex(points[0]) if len(points) else None

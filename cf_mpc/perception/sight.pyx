@@ -1,14 +1,14 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 """What a scan tells of places. Points are pairs of x and y, and kinds are those of `beams`."""
 
-from libc.math cimport M_PI, atan2, fabs, floor, fmin, sqrt
+from libc.math cimport INFINITY, M_PI, atan2, fabs, floor, fmin, sqrt
 
 import numpy as np
 
 cdef enum:
     RETURN, CLEAR, OPEN, OWN, BLANK, TOO_NEAR
 cdef enum:
-    OUTSIDE, SEEN, ASSUMED, SLIVER, HIDDEN, SHADOWED, BLANKED, OCCUPIED, HEAD_ON
+    OUTSIDE, SEEN, ASSUMED, SLIVER, HIDDEN, SHADOWED, BLANKED, OCCUPIED
 
 cdef double FRINGE = 0.2  # m before the end of its range, in which a beam may just miss a surface
 cdef double BLUR = 0.05  # m likewise beyond `range_min`
@@ -70,15 +70,14 @@ cdef class Sight:
                 out[i] = self.farthest - distance
         return result
 
-    def look(self, const double[::1] points, const double[::1] ways, double sliver, double wide):
-        """Return the `Visibility` of each point, which the robot would enter in the direction `ways`.
+    def look(self, const double[::1] points, double sliver, double wide):
+        """Return the `Visibility` of each point.
 
-        A blind sector is a sliver where it is narrower than `sliver` metres, and is met head on if
-        it is `wide` radians or more and holds the direction too.
+        A blind sector of less than `wide` radians is a sliver where it is under `sliver` metres.
         """
         result = np.zeros(points.shape[0] // 2, np.uint8)
         cdef unsigned char[::1] out = result
-        cdef Py_ssize_t i, beam, ahead, start = 0, count = 0
+        cdef Py_ssize_t i, beam, start = 0, count = 0
         cdef double dx, dy, distance, width, extent
         cdef unsigned char kind
         for i in range(out.shape[0]):
@@ -94,14 +93,12 @@ cdef class Sight:
             else:
                 if (beam - start + self.size) % self.size >= count:
                     self._sector(beam, &start, &count)
-                width, ahead = count * fabs(self.step), self._beam(ways[2 * i], ways[2 * i + 1])
                 # Blanks may be something that is too near, anywhere up to `range_min`.
                 extent = distance if kind == OWN else max(distance, self.nearest)
-                if count > 1 and width + fabs(self.step) > wide:
-                    if ahead >= 0 and (ahead - start + self.size) % self.size < count:
-                        out[i] = HEAD_ON
-                        continue
-                elif count == 1 or width * extent <= sliver:
+                width = count * fabs(self.step)
+                if kind == OWN and not self.all_round and (start == 0 or start + count == self.size):
+                    continue  # the field is just narrower than it says
+                if count == 1 or (width < wide and width * extent <= sliver):
                     out[i] = SLIVER
                     continue
                 out[i] = SHADOWED if kind == OWN else BLANKED
@@ -110,12 +107,15 @@ cdef class Sight:
         return result
 
     def blind_sector(self, point):
-        """Return the radians that are blind about a point, and whether the robot is the cause."""
+        """Return the radians that are blind about a point, and whether the robot is the cause.
+
+        They are measured between the beams on either side, and are infinite outside the field.
+        """
         cdef Py_ssize_t start, count, beam = self._beam(point.real - self.x, point.imag - self.y)
         if beam < 0 or self.kinds[beam] <= OPEN:
-            return 0.0, False
+            return INFINITY if beam < 0 else 0.0, False
         self._sector(beam, &start, &count)
-        return count * fabs(self.step), self.kinds[beam] == OWN
+        return (count + (count > 1)) * fabs(self.step), self.kinds[beam] == OWN
 
     cdef void _sector(self, Py_ssize_t beam, Py_ssize_t* start, Py_ssize_t* count):
         """Find the run of blind beams that holds one."""

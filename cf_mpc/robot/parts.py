@@ -76,7 +76,7 @@ class Parts:
         if self.goals.trip is not self._recovering:
             self._recovering = self.goals.trip
             self._recovery.reset()
-        if not (self._recovery.busy or (self.guard and self.guard.stopped)):
+        if not self._recovery.is_due(at_rest=drive.is_at_rest and not step.parked):
             return None
         return self._recovery.steer(step.bearing, drive.state(now), drive.model(), drive.limits())
 

@@ -73,7 +73,7 @@ def surfaces(const double[::1] ranges, double step, double gap):
 
 cdef inline bint _in_line(const double[::1] ranges, Py_ssize_t i, double gap):
     """Along a straight wall, one over the range changes evenly from beam to beam."""
-    if i < 1 or i + 1 >= ranges.shape[0]:
+    if i < 1 or i + 1 >= ranges.shape[0] or fabs(ranges[i + 1] - ranges[i - 1]) > ranges[i] / 2:
         return False
     return fabs(2 / (1 / ranges[i - 1] + 1 / ranges[i + 1]) - ranges[i]) <= gap / 2
 

@@ -31,19 +31,20 @@ class _Suspect(NamedTuple):
     on_body: complex
     in_world: complex
     trusted: bool
+    missed: int = 0
 
 
 class OwnParts:
     """What one scanner sees of the robot.
 
     Attributes:
-        unproven: Whether the latest scan holds something that only has the benefit of the doubt.
+        unproven: How far from the turning point something has the benefit of the doubt, or 0.
     """
 
     def __init__(self) -> None:
         self._nearest, self._farthest = np.full(_BINS, np.inf), np.zeros(_BINS)
         self._suspects: list[_Suspect] = []
-        self._scans, self._learned, self.unproven = 0, False, False
+        self._scans, self._learned, self.unproven = 0, False, 0.0
 
     def known(self, fan: Fan, ranges: Array, gap: float) -> Any:
         """Mark the beams that end on a part that is proven, or on its smeared edge."""
@@ -82,13 +83,19 @@ class OwnParts:
                 self._learn(fan, beams[inside[beams]], ranges)
             if not suspect or suspect.trusted:
                 own[beams] = own[_smear(fan, ranges, start, stop, gap)] = True
-        self.unproven = any(each.trusted for each in self._suspects)
+        self._suspects += [each._replace(missed=each.missed + 1) for each in before]
+        self._suspects = [each for each in self._suspects if each.missed < _FIRST_SCANS]
+        trusted = (abs(each.on_body) + 1e-3 for each in self._suspects if each.trusted)
+        self.unproven = max(trusted, default=0.0)
         return own
 
     def _judged(
         self, place: complex, body: Pose, before: list[_Suspect], probe: float
     ) -> _Suspect | None:
-        """Return what is still suspected of a thing, or None if it is proven to be a part."""
+        """Return what is still suspected of a thing, or None if it is proven to be a part.
+
+        The suspect that it matches is taken out of `before`.
+        """
         fresh = _Suspect(place, body.place(place), trusted=self._scans <= _FIRST_SCANS)
 
         def misses(suspect: _Suspect) -> tuple[float, float]:
@@ -97,10 +104,11 @@ class OwnParts:
         suspect = min(before, key=lambda each: min(misses(each)), default=None)
         if suspect is None or min(misses(suspect)) > _SAME:
             return fresh
+        before.remove(suspect)
         as_own, as_foreign = misses(suspect)
         apart = abs(body.place(suspect.on_body) - suspect.in_world)
         if apart < probe or (min(as_own, as_foreign) > apart / 3 and apart < 3 * probe):
-            return suspect
+            return suspect._replace(missed=0)
         return None if as_own < min(as_foreign, 2 * probe) else fresh._replace(trusted=False)
 
     def _learn(self, fan: Fan, beams: Any, ranges: Array) -> None:
@@ -144,9 +152,9 @@ def _enclosed(
 
 def _smear(fan: Fan, ranges: Array, start: int, stop: int, gap: float) -> Any:
     """Return the beams beside a part that end short of what lies behind it."""
-    width, smeared = _smear_width(fan), []
-    for side in fan.between(start - width - 1, start)[::-1], fan.between(stop, stop + width + 1):
-        behind = np.nan_to_num(ranges[side[-1:]], nan=np.inf).max(initial=0.0)
-        (short,) = np.nonzero(ranges[side[:-1]] < behind - gap)
+    width, smeared = _smear_width(fan) + 1, []  # a beam more, since a part's own edge flickers
+    for side in fan.between(start - 2 * width, start)[::-1], fan.between(stop, stop + 2 * width):
+        behind = np.nan_to_num(ranges[side[width:]], nan=np.inf).min(initial=np.inf)
+        (short,) = np.nonzero(ranges[side[:width]] < behind - gap)
         smeared.append(side[: short.max(initial=-1) + 1])
     return np.concatenate(smeared)

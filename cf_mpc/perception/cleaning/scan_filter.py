@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class ScanFilter:
     def __init__(self, footprint: Footprint) -> None:
         self._footprint = footprint
         self._lone, self.own_parts = LoneReturns(), OwnParts()
-        self._always_too_near = np.ones(_SECTORS, bool)
+        self._always_blind = np.ones(_SECTORS, bool)
 
     def clean(self, scan: Scan, mount: Pose, body: Pose, *, blank_is_free: bool) -> Beams:
         """Clean a scan for which `fault` found nothing, taken from `mount` on `body`."""
@@ -61,23 +62,25 @@ class ScanFilter:
         kinds[own], ranges[own] = OWN, np.nan
         if not read.all():
             kinds[~read & ~own] = BLANK
-            self._mark_too_near(fan, kinds, raw == -np.inf)
+            kinds[raw == -np.inf] = TOO_NEAR
             if blank_is_free:
                 kinds[kinds == BLANK] = OPEN
             else:
                 distant = (raw >= farthest) & (raw < most * (1 - 1e-6))
                 edges = np.where(distant, RETURN, kinds), np.where(distant, raw, ranges)
                 kinds[open_beams(fan, *edges, farthest)] = OPEN
-        else:
-            self._always_too_near[:] = False
+        self._mark_always_blind(fan, kinds)
         kinds[false[~own[false]]], ranges[false] = BLANK, np.nan
         return Beams(fan, kinds, ranges, points[kinds == RETURN], nearest, farthest, noise)
 
-    def _mark_too_near(self, fan: Fan, kinds: np.ndarray, too_near: np.ndarray) -> None:
-        """Take a sector that has been too near in every scan for a part of the robot."""
+    def _mark_always_blind(self, fan: Fan, kinds: Any) -> None:
+        """Take a sector that has had no reading in any scan so far for a part of the robot."""
+        if not self._always_blind.any():
+            return
         sectors = np.floor(fan.angles * (_SECTORS / math.tau)).astype(int) % _SECTORS
-        self._always_too_near &= np.bincount(sectors[too_near], minlength=_SECTORS) > 0
-        always = self._always_too_near[sectors]
-        for start, stop in zip(*fan.runs(too_near), strict=True):
-            beams = fan.between(start, stop)
-            kinds[beams] = OWN if always[beams].mean() > 0.5 else TOO_NEAR
+        blind = kinds >= BLANK
+        self._always_blind &= np.bincount(sectors[blind], minlength=_SECTORS) > 0
+        always = self._always_blind[sectors]
+        for start, stop in zip(*fan.runs(blind), strict=True):
+            if stop - start > 1 and always[beams := fan.between(start, stop)].mean() > 0.5:
+                kinds[beams] = OWN

@@ -112,6 +112,11 @@ class Drive(ABC):
     def rest(self, now: float, elapsed: float, motion: Motion | None) -> Command | None:
         """Come to rest, or stay there, when there is nothing to drive for."""
 
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether its latest command was to stand, or only to turn."""
+        return False
+
     def limits(self) -> RobotLimits:
         """Return the limits as stated, with what has been learned of the ground."""
         return self.settings.limits

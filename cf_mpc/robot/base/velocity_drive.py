@@ -37,6 +37,11 @@ class VelocityDrive(Drive):
         self._zeros_left = self._slowness = self._aside = 0.0
         self._inside_since = math.inf
 
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether its latest command was to stand, or only to turn."""
+        return not self._sent.linear
+
     def observe(self, time: float, motion: Motion, *, jumped: bool) -> None:
         """Take a motion, and learn from it."""
         if jumped:

@@ -76,9 +76,9 @@ class ScanMonitor:
         return next((each.fault for each in unused if each.fault), None)
 
     @property
-    def unproven(self) -> bool:
-        """Whether something inside the footprint is not yet proven to be a part of the robot."""
-        return any(each.filter.own_parts.unproven for each in self._scanners.values())
+    def unproven(self) -> float:
+        """How far from the turning point a supposed part of the robot is still unproven, or 0."""
+        return max((each.filter.own_parts.unproven for each in self._scanners.values()), default=0)
 
     def placements(self) -> list[PlacedScan]:
         """Return each scanner's latest scan: twice, where its time is in doubt."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cf_mpc.kinematics.geometry import NO_POINTS, Points
+from cf_mpc.kinematics.geometry import NO_POINTS, Points, direction
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.robot.base.commands import Command, LearnedResponse
@@ -26,7 +26,7 @@ UNSEEN = "the scanner has not looked where the robot is to go"
 INTRUDER = "something is inside robot_radius, so the robot must not turn; give its footprint"
 
 _SKIN, _MOST_SKIN = 0.02, 0.02  # of the radius, and m: kept for what the scan's noise hides
-_PROBING = 0.03  # m/s of the outline, while a part of the robot may yet be something else
+_PROBING = 0.04  # m/s of a part of the robot that may yet be something else
 _PROBING_TICKS = 30  # after each so many it probes that much faster, in case of a dead band
 _ALIKE = 0.002  # m of gap, within which two ways to stop are as good
 
@@ -89,9 +89,12 @@ class CollisionGuard:
         sweep, ground = Sweep(command, state, model, limits), self._scanner.ground
         if danger := self._contact(sweep, limits):
             return danger
+        # Only a robot that backs up may go where it cannot look now, over ground that it has seen.
+        way, backwards = direction(command.linear), limits.reverse_speed > 0 > command.linear.real
+        if command.linear and not backwards and ground.blind_ahead(way):
+            return Danger(UNSEEN, state.position + 2 * limits.radius * way * state.heading)
         finely = any(scan.has_blind_beams for scan in ground.latest)
-        backwards = limits.reverse_speed > 0 > command.linear.real
-        place = ground.unseen(*sweep.leading_outline(finely=finely), backwards=backwards)
+        place = ground.unseen(*sweep.leading_outline(finely=finely))
         return None if place is None else Danger(UNSEEN, place)
 
     def _contact(self, sweep: Sweep, limits: RobotLimits) -> Danger | None:
@@ -136,8 +139,9 @@ class CollisionGuard:
 
     def _while_probing(self, command: Command, limits: RobotLimits) -> Command:
         """Creep, until what is inside the footprint is known to be a part of the robot."""
-        self._probes = (self._probes + any(command)) * self._scanner.unproven
-        pace = abs(command.linear) + abs(command.turn_rate) * limits.radius
+        distance = self._scanner.unproven
+        self._probes = self._probes + any(command) if distance else 0
+        pace = abs(command.linear) + abs(command.turn_rate) * distance
         if not (self._probes and pace):
             return command
         most = _PROBING * (1 + self._probes // _PROBING_TICKS)

@@ -13,16 +13,16 @@ from collections.abc import Generator, Iterator
 
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
-from cf_mpc.perception.scan import BLIND_SECTOR
 from cf_mpc.perception.seen_ground import SeenGround
 from cf_mpc.robot.base.commands import Command, LearnedResponse
-from cf_mpc.robot.safety.collision_guard import UNSEEN, CollisionGuard
+from cf_mpc.robot.safety.collision_guard import UNSEEN, CollisionGuard, Danger
 
 _HELD = 6  # ticks for which the guard must have held a robot that is not turning anyway
 _TURNING = 0.15  # of the limit
 _ATTEMPTS = 3  # from one place
 _LONGEST = 100  # ticks for one turn or step
 _FACING = math.radians(2)
+_SETTING_OFF = 0.3  # rad from its route; a robot that has further to turn sees past a mast anyway
 _ANGLES = [math.radians(degrees) for degrees in (4, 8, 15, 25, 35, 45, 60, 75)]
 _SETTLING = 0.3  # s, besides the lag, in which a turn is completed
 
@@ -44,18 +44,23 @@ class Recovery:
         """Give up what is under way, and start counting afresh."""
         self._moves: Iterator[Command] | None = None
         self._held = self._attempts = 0
-        self._place = complex(math.inf)
+        self._place, self._looked = complex(math.inf), False
 
-    @property
-    def busy(self) -> bool:
-        """Whether it is in charge, or is counting the ticks until it will be."""
-        return bool(self._moves or self._held)
+    def is_due(self, *, at_rest: bool) -> bool:
+        """Whether `steer` may have anything to say at this tick."""
+        blind = at_rest and any(scan.has_blind_beams for scan in self._ground.latest)
+        return bool(self._moves or self._held or self._guard.stopped or blind)
 
     def steer(
         self, bearing: complex, state: BodyState, model: LearnedResponse, limits: RobotLimits
     ) -> Command | None:
         """Return the velocity to aim at, or None to follow the plan. It leads towards `bearing`."""
         self._state, self._model, self._limits = state, model, limits
+        if abs(state.position - self._place) > limits.radius / 4:
+            self._place, self._attempts, self._looked = state.position, 0, False
+        setting_off = not state.aim and abs(cmath.phase(bearing / state.heading)) < _SETTING_OFF
+        if setting_off and not (self._moves or self._looked):
+            self._moves = self._look(self._danger(1, state.heading))
         if self._moves and (command := next(self._moves, None)) is not None:
             return command
         self._moves = None
@@ -63,8 +68,6 @@ class Recovery:
         self._held = self._held + 1 if self._guard.stopped and not turning else 0
         if self._held < _HELD:
             return None
-        if abs(state.position - self._place) > limits.radius / 4:
-            self._place, self._attempts = state.position, 0
         self._held, self._attempts = 0, self._attempts + 1
         if self._attempts <= _ATTEMPTS:
             self._moves = self._way_out(bearing)
@@ -77,25 +80,31 @@ class Recovery:
         if (intruder := self._guard.intrusion.place) is not None:
             yield from self._leave((state.position - intruder) / state.heading)
             return
-        away = -1 if ((danger.place - state.position) / state.heading).imag > 0 else 1
-        if danger.cause == UNSEEN:
-            width, own = max(scan.blind_sector(danger.place) for scan in self._ground.latest)
-            ahead = state.position + 10 * self._limits.radius * state.heading
-            if own and width >= BLIND_SECTOR and self._is_blind(ahead, width):
-                return  # it would be there whichever way the robot faced
-            if width and self._attempts == 1:
-                angle = min(width + 2 * _FACING, _ANGLES[-1])
-                yield from self._turn(state.heading * cmath.rect(1, away * angle))
+        if any(own or width == math.inf for width, own in self._ground.blind_ahead(1)):
+            return  # it would be blind whichever way it faced
+        if danger.cause == UNSEEN and self._attempts == 1:
+            yield from self._look(danger)
+            if self._state.heading != state.heading:
                 return
+        away = self._away_from(danger)
         for angle in _ANGLES:
             for heading in (bearing * cmath.rect(1, side * angle) for side in (away, -away)):
-                if self._allows(1, heading):
+                if not self._danger(1, heading):
                     yield from self._turn(heading)
                     yield from self._step(1, self._limits.radius / 3)
                     return
 
-    def _is_blind(self, place: complex, width: float) -> bool:
-        return any(scan.blind_sector(place)[0] == width for scan in self._ground.latest)
+    def _look(self, danger: Danger | None) -> _Moves:
+        """Turn by the width of the blind sector in the way, which shows all that it hid."""
+        self._looked = True
+        if danger and danger.cause == UNSEEN and not self._ground.blind_ahead(1):
+            width = min(scan.blind_sector(danger.place)[0] for scan in self._ground.latest)
+            if 0 < width < math.inf and self._guard.intrusion.place is None:
+                angle = self._away_from(danger) * min(width + 2 * _FACING, _ANGLES[-1])
+                yield from self._turn(self._state.heading * cmath.rect(1, angle))
+
+    def _away_from(self, danger: Danger) -> int:
+        return -1 if ((danger.place - self._state.position) / self._state.heading).imag > 0 else 1
 
     def _leave(self, away: complex) -> _Moves:
         """Go without turning, as nearly `away` in the body's frame as the base and guard allow."""
@@ -103,7 +112,7 @@ class Recovery:
         if self._sideways:
             ways = [cmath.rect(1, math.pi / 8 * index) for index in range(16)]
         for way in sorted(ways, key=lambda each: abs(cmath.phase(each / away))):
-            if self._allows(way, self._state.heading):
+            if not self._danger(way, self._state.heading):
                 yield from self._step(way, 0.0)
                 return
 
@@ -114,10 +123,10 @@ class Recovery:
         braking = math.sqrt(limits.braking() * limits.radius / 4)
         return max(min(braking, limits.radius, limits.speed), limits.min_speed)
 
-    def _allows(self, way: complex, heading: complex) -> bool:
+    def _danger(self, way: complex, heading: complex) -> Danger | None:
         state = BodyState(self._state.position, heading)
         command = Command(complex(way * self._pace))
-        return self._guard.danger_of(command, state, self._model, self._limits) is None
+        return self._guard.danger_of(command, state, self._model, self._limits)
 
     def _turn(self, heading: complex) -> _Moves:
         for _ in range(_LONGEST):
