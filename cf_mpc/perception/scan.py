@@ -10,11 +10,14 @@ import numpy as np
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import Points, Pose, pairs
 from cf_mpc.perception.cleaning.beams import OPEN, Beams
+from cf_mpc.perception.point_index import PointIndex
 from cf_mpc.perception.sight import Sight
 
 REACH = 12.0  # m; a return from further off is too uncertain to steer by
 BLIND_SECTOR = math.radians(15)  # from this on, a sector is never driven straight into
 SLIVER = 0.015  # m; no chair leg can hide in a shadow that is narrower
+
+_FAINT_REACH = 0.25  # m about a faint return, that may be the same dark surface
 
 
 class Scan(NamedTuple):
@@ -71,7 +74,12 @@ class PlacedScan:
 
     def beyond(self, points: Points) -> Array:
         """Return by how far the beams beside each point pass it, or NaN where they cannot tell."""
-        return self._sight.beyond(pairs(points))
+        passed = self._sight.beyond(pairs(points))
+        if len(self.beams.faint):  # a beam that a dark surface swallows has not passed it
+            faint = PointIndex(self.body.place(self.beams.faint), _FAINT_REACH)
+            dark = faint.nearest(points, _FAINT_REACH)[0] < _FAINT_REACH
+            passed[dark & (passed > _FAINT_REACH)] = np.nan
+        return passed
 
     def look(self, points: Points) -> Any:
         """Return the `Visibility` of each point."""

@@ -18,6 +18,7 @@ _KEPT = 96  # earlier ones, each from another pose
 _KEPT_TURN = math.radians(3)
 _FRESH = 10.0  # s for which an earlier scan stands in for a blind sector
 _FURTHER = 4.0  # radii ahead, at which even a narrow camera has the robot's whole width in view
+_STRAIGHT = 0.15  # rad; a robot must turn to look before it swerves further into an unseen flank
 _FREE = np.isin(np.arange(8), [Visibility.SEEN, Visibility.ASSUMED, Visibility.SLIVER])
 
 
@@ -47,7 +48,7 @@ class SeenGround:
             kept.append(scan)
 
     def blind_ahead(self, way: complex) -> list[tuple[float, bool]]:
-        """Return each scanner's `blind_sector` in a direction of the body's, or none if one sees."""
+        """Return each scanner's `blind_sector` in a direction of the body's; none if one sees."""
         sectors = [scan.blind_sector(scan.origin + scan.body.turn(way)) for scan in self.latest]
         return sectors if all(width >= BLIND_SECTOR for width, _ in sectors) else []
 
@@ -76,8 +77,9 @@ class SeenGround:
         flank, outside = np.zeros(len(points), bool), views == Visibility.OUTSIDE
         for scan in self.latest:
             behind = ((points - scan.origin) * ways.conjugate()).real <= 0
+            straight = (ways * scan.body.heading.conjugate()).real > math.cos(_STRAIGHT)
             further = scan.look(points + _FURTHER * self._radius * ways)
-            flank |= (further != Visibility.OUTSIDE) & (outside | behind)
+            flank |= (further != Visibility.OUTSIDE) & (outside & straight | behind)
             flank |= outside & (np.abs(points - scan.body.position) <= 1.05 * self._radius)
         return flank
 

@@ -10,7 +10,7 @@ _NOTABLE_DELAY = 0.5  # s
 
 def warnings(parts: Parts, refusal: str | None, *, driving: bool) -> dict[str, str]:
     """Return what the user should know, by subject."""
-    found: dict[str, str | None] = {"goal": refusal}
+    found: dict[str, str | None] = {"goal": refusal, **parts.maps.refusals}
     step, guard = parts.planning.step, parts.guard
     if driving:
         learned = parts.drive.figures()

@@ -89,7 +89,9 @@ class RoutePlanner:
     def step(self, now: float, trip: Trip, motion: Motion) -> Step:
         """Plan."""
         drive, user_path = self._drive, trip.destination.user_path
-        heading = trip.heading if self._settings.heading_tolerance else None
+        heading = (
+            trip.heading if self._settings.heading_tolerance or trip.heading_tolerance else None
+        )
         step = self._navigator.step(
             now, user_path, heading, drive.state(now), self._limits, drive.response()
         )

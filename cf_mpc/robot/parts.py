@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from cf_mpc.errors import InputError
+from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.kinematics.motion_models import Omnidirectional, Unicycle
+from cf_mpc.perception.maps.given import KEEPOUT, MAP, TERRAIN, Maps
 from cf_mpc.planning.navigator import RouteStep
 from cf_mpc.planning.route.obstacle_router import ObstacleRouter
-from cf_mpc.planning.route.router import OpenGroundRouter, Router
+from cf_mpc.planning.route.router import Router
+from cf_mpc.planning.route.terrain_router import TerrainRouter
 from cf_mpc.robot.base.cart_drive import CartDrive
 from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.base.drive import Drive
@@ -43,12 +46,13 @@ class Parts:
         self.guard: CollisionGuard | None = None
         self._recovery: Recovery | None = None
         self._recovering: object = None
-        self._router: Router = OpenGroundRouter()
-        inputs = [self.odometry.trouble, self.friction.trouble]
+        self.maps = Maps(self._placement, _unusable_maps(settings))
+        self._router: Router = TerrainRouter(self.maps)
+        inputs = [self.odometry.trouble, self.friction.trouble, self.maps.trouble]
         if settings.avoids:
             self.scanner = ScanMonitor(settings, self.odometry, self.frames, self.drive.pose_at)
-            self._router = ObstacleRouter(self.scanner.scene.memory)
-            self.guard = CollisionGuard(self.scanner)
+            self._router = router = ObstacleRouter(self.scanner.scene.memory, self.maps)
+            self.guard = CollisionGuard(self.scanner, lambda: router.known.kept_out)
             if settings.takes_velocity and not settings.steering:
                 sideways = settings.drive == "holonomic"
                 self._recovery = Recovery(self.guard, self.scanner.ground, sideways=sideways)
@@ -118,9 +122,24 @@ class Parts:
             if part:
                 part.settings = settings
 
+    def _placement(self, frame: str) -> Pose:
+        """Return where a frame lies in the planning frame, or raise `NoTransformError`."""
+        assert self.odometry.motion is not None
+        return self.frames.placement(frame, self.odometry.motion.frame)
+
     def _planner(self, settings: ControllerSettings) -> LocalPlanner:
         if not settings.limited:
             return CartPlanner(settings, self.friction)
         body = Unicycle() if settings.drive == "differential" else Omnidirectional()
         scene = self.scanner.scene if self.scanner else None
         return RoutePlanner(settings, self.drive, body, self._router, scene)
+
+
+def _unusable_maps(settings: ControllerSettings) -> dict[str, str]:
+    """Return why this robot can do nothing with a kind of map, for each such kind."""
+    unusable: dict[str, str] = {}
+    if not settings.avoids:
+        unusable |= dict.fromkeys((MAP, KEEPOUT), "it needs robot_radius or footprint")
+    if settings.takes_velocity or not settings.limited:
+        unusable[TERRAIN] = "only a cart with max_speed or max_acceleration plans by friction"
+    return unusable

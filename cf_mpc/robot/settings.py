@@ -42,6 +42,9 @@ class ControllerSettings(Settings):
     goal: tuple[float, float] | None = parameter(
         Point(), None, "m", "The first goal, in the odometry frame; unset, wait for `goal_pose`"
     )
+    goal_yaw: float | None = parameter(
+        Real(-6.3, 6.3), None, "rad", "Its heading, which counts if `heading_tolerance` is set"
+    )
     goal_tolerance: float = parameter(
         Real(0.001, 100), 0.1, "m", "How near counts as arrived", changeable=True
     )

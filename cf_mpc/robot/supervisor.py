@@ -10,6 +10,8 @@ import numpy as np
 
 from cf_mpc.kinematics.geometry import NO_POINTS, Points
 from cf_mpc.kinematics.step import Step
+from cf_mpc.perception.maps.given import KEEPOUT, MAP, TERRAIN
+from cf_mpc.perception.maps.grid import Grid
 from cf_mpc.perception.people.person import Person
 from cf_mpc.perception.scan import Scan
 from cf_mpc.robot import diagnostics
@@ -54,7 +56,8 @@ class Supervisor:
         self.settings = settings
         self._parts = parts = Parts(settings, transforms)
         self.odometry, self.friction, self.drive = parts.odometry, parts.friction, parts.drive
-        self._goals = parts.goals
+        self.goals = parts.goals
+        self.maps = parts.maps
         self.state, self.reason, self.faulty = State.WAITING, "no odometry yet", False
         self._now, self._last_tick = 0.0, -math.inf
         self._uptime = 0.0  # by which goals are timed: a jump of the clock is no publisher's pause
@@ -64,12 +67,12 @@ class Supervisor:
     @property
     def trip(self) -> Trip | None:
         """The present trip, which is None after a stop that lasts."""
-        return self._goals.trip
+        return self.goals.trip
 
     @property
     def refusal(self) -> str | None:
         """Why the latest goal or path was not taken, if it was not."""
-        return self._goals.refusal
+        return self.goals.refusal
 
     @property
     def step(self) -> Step | None:
@@ -88,13 +91,25 @@ class Supervisor:
         if motion and self.odometry.jump and self._under_way():
             self._drop(Objection(self.odometry.jump, Until.NEW_GOAL))
         elif motion:
-            self._goals.place_early_goal(motion)
+            self.goals.place_early_goal(motion)
 
     def receive_scan(self, now: float, scan: Scan) -> None:
         """Take a scan that arrived at `now`. Without `robot_radius` it is not read."""
         self._keep_time(now)
         if self._parts.scanner:
             self._parts.scanner.receive(now, scan)
+
+    def receive_map(self, grid: Grid) -> None:
+        """Take a map of the walls. A bad one is named in `warnings`; the last good one stays."""
+        self.maps.receive(MAP, grid)
+
+    def receive_keepout(self, grid: Grid) -> None:
+        """Take a mask whose occupied cells are never entered, likewise."""
+        self.maps.receive(KEEPOUT, grid)
+
+    def receive_terrain(self, grid: Grid, scale: float) -> None:
+        """Take a map of friction, likewise. A cell of 100 is `scale`, in 1/s."""
+        self.maps.receive(TERRAIN, grid, scale)
 
     def receive_goal(
         self,
@@ -106,7 +121,7 @@ class Supervisor:
         explicit: bool = False,
     ) -> None:
         """Take a goal, or set `refusal` and go on as before. An `explicit` one is no repeat."""
-        self._take(
+        self.receive_request(
             GoalRequest(np.array([goal], complex), frame_name(frame), heading), now, explicit
         )
 
@@ -119,15 +134,13 @@ class Supervisor:
         now: float | None = None,
     ) -> None:
         """Take a path, likewise. One of a single point is a goal, and an empty one is a stop."""
-        if len(points) > 1 and not self._parts.planning.planner.takes_paths:
-            self._goals.refuse("a cart follows a path only with max_speed or max_acceleration")
-        elif len(points):
-            self._take(
+        if len(points):
+            self.receive_request(
                 GoalRequest(np.array(points, complex), frame_name(frame), heading), now, False
             )
         elif self._under_way():
             self.stop("the path is empty")
-            self._goals.forget_the_stream()
+            self.goals.forget_the_stream()
 
     def stop(self, reason: str) -> None:
         """Stop until the next goal."""
@@ -214,12 +227,15 @@ class Supervisor:
         trip = self.trip
         return trip if trip and (self.drive.holds_the_goal or not trip.arrived) else None
 
-    def _take(self, request: GoalRequest, now: float | None, explicit: bool) -> None:
+    def receive_request(self, request: GoalRequest, now: float | None, explicit: bool) -> None:
+        """Take a goal or a path with all that an action may say of it."""
         self._keep_time(self._now if now is None else now)
         if self._closing:
-            self._goals.refuse("shutting down")
+            self.goals.refuse("shutting down")
+        elif len(request.points) > 1 and not self._parts.planning.planner.takes_paths:
+            self.goals.refuse("a cart follows a path only with max_speed or max_acceleration")
         else:
-            self._goals.take(self._uptime, request, self.odometry.motion, explicit=explicit)
+            self.goals.take(self._uptime, request, self.odometry.motion, explicit=explicit)
 
     def _announce(self, trip: Trip) -> None:
         self.state, self.faulty = State.ARRIVED if trip.arrived else State.DRIVING, False
@@ -229,7 +245,7 @@ class Supervisor:
             self.reason = f"to ({trip.goal.real:.2f}, {trip.goal.imag:.2f})"
 
     def _rest(self, now: float, elapsed: float, motion: Motion | None) -> Command | None:
-        if not self.trip and not self._goals.stop:
+        if not self.trip and not self.goals.stop:
             self.state, self.faulty = State.WAITING, False
             self.reason = self.odometry.trouble(now) or "no goal yet"
         return self.drive.rest(now, elapsed, motion)
@@ -248,7 +264,7 @@ class Supervisor:
         return self.drive.halt(now, motion)
 
     def _drop(self, objection: Objection) -> None:
-        self._goals.drop(objection)
+        self.goals.drop(objection)
         self.drive.halt(self._now, None)
         self.state, self.reason, self.faulty = State.STOPPED, objection.reason, objection.fault
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.kinematics.geometry import Points
+from cf_mpc.kinematics.geometry import NO_POINTS, Points
 
 RETURN, CLEAR, OPEN, OWN, BLANK, TOO_NEAR = range(6)
 """A beam hit something, hit nothing, or is a blank that stands for open space. Or it is blind:
@@ -70,6 +70,7 @@ class Beams(NamedTuple):
         points: The returns in the body's frame, in the order of their beams.
         nearest: The least range that can be measured, and `farthest` the most that is used.
         noise: The standard deviation of a range before smoothing, as the scan itself shows it.
+        faint: Where a surface has lately returned only some beams, in the body's frame.
     """
 
     fan: Fan
@@ -79,6 +80,7 @@ class Beams(NamedTuple):
     nearest: float
     farthest: float
     noise: float
+    faint: Points = NO_POINTS
 
 
 @lru_cache(maxsize=32)

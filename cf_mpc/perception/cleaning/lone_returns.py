@@ -21,6 +21,8 @@ SURFACE = 3  # returns side by side, which are believed at once
 _RECALLED = 10  # scans
 _NEAR = 0.08  # m, besides the beams' spacing, within which a return is a neighbour
 _CHANCE = 3e-4  # that a false return is believed
+_FAINT_WITHIN = 4.0  # m; further off, any small thing takes only a beam or two
+_FAINT_NEAR, _FAINT_SCANS = 0.15, 15  # m and scans, in which a dark surface is hit again and again
 _MOST_RECALLED = 200  # lone returns of one scan, the nearest; it bounds the work
 
 
@@ -29,6 +31,7 @@ class LoneReturns:
 
     def __init__(self) -> None:
         self._recent: deque[Array] = deque(maxlen=_RECALLED)
+        self._sparse: deque[Points] = deque(maxlen=_FAINT_SCANS)
 
     def confirmed(self, points: Points, ranges: Array, fan: Fan) -> Any:
         """Take the lone returns of a scan, in a fixed frame, and mark those to believe."""
@@ -43,3 +46,11 @@ class LoneReturns:
             rows = rows[np.argpartition(ranges, _MOST_RECALLED)[:_MOST_RECALLED]]
         self._recent.append(rows)
         return believed
+
+    def faint(self, points: Points, ranges: Array) -> Points:
+        """Take the believed ones whose neighbours hit nothing; return where those keep coming."""
+        self._sparse.append(points[ranges < _FAINT_WITHIN][: _MOST_RECALLED // _FAINT_SCANS])
+        sparse = np.concatenate(self._sparse)
+        if len(sparse) <= SURFACE:
+            return sparse[:0]
+        return sparse[(np.abs(sparse - sparse[:, None]) < _FAINT_NEAR).sum(axis=0) > SURFACE]

@@ -52,6 +52,7 @@ class OwnParts:
             return np.zeros(fan.size, bool)
         bins = _bins(fan.angles)
         own = (ranges >= self._nearest[bins] - gap) & (ranges <= self._farthest[bins] + gap)
+        own |= np.isnan(ranges) & (self._farthest[bins] > 0)  # so near, readings come and go
         for start, stop in zip(*fan.runs(own), strict=True):
             own[_smear(fan, ranges, start, stop, gap)] = True
         return own
@@ -80,7 +81,7 @@ class OwnParts:
             if suspect:
                 self._suspects.append(suspect)
             else:
-                self._learn(fan, beams[inside[beams]], ranges)
+                self._learn(fan, beams, np.where(inside[beams], ranges[beams], distance))
             if not suspect or suspect.trusted:
                 own[beams] = own[_smear(fan, ranges, start, stop, gap)] = True
         self._suspects += [each._replace(missed=each.missed + 1) for each in before]
@@ -114,7 +115,7 @@ class OwnParts:
     def _learn(self, fan: Fan, beams: Any, ranges: Array) -> None:
         spread = math.ceil(abs(fan.step) * _BINS / math.tau)
         bins = (_bins(fan.angles[beams]) + np.arange(-spread, spread + 1)[:, None]) % _BINS
-        there = np.broadcast_to(ranges[beams], bins.shape)
+        there = np.broadcast_to(ranges, bins.shape)
         np.minimum.at(self._nearest, bins, there)
         np.maximum.at(self._farthest, bins, there)
         self._learned = True
@@ -135,19 +136,21 @@ def _enclosed(
 
     A wall that is too near goes on beyond the footprint.
     """
-    found, seam = [], (0, fan.size - 1)
-    if fan.all_round and abs(ranges[seam[0]] - ranges[seam[1]]) <= gap and surfaces[-1]:
-        surfaces = np.where(surfaces == surfaces[0], surfaces[-1], surfaces)
+    enclosed, width = np.zeros(fan.size, bool), _smear_width(fan)
     for number in np.unique(surfaces[inside & (surfaces > 0)]):
         surface = surfaces == number
-        (beams,) = np.nonzero(surface & inside)
-        if np.count_nonzero(surface) - len(beams) <= min(2 * _smear_width(fan), len(beams)):
-            # It begins after the widest stretch without it, which may be across the seam.
-            apart = np.diff(beams, append=beams[0] + fan.size)
-            last = int(np.argmax(apart)) if fan.all_round else len(beams) - 1
-            start = int(beams[(last + 1) % len(beams)])
-            found.append((start, start + int(beams[last] - start) % fan.size + 1))
-    return sorted(found, key=lambda run: run[0] - run[1])
+        within = np.count_nonzero(surface & inside)
+        if np.count_nonzero(surface) - within <= min(2 * width, within):
+            enclosed |= surface & inside
+    for start, stop in zip(*fan.runs(~enclosed), strict=True):
+        # A part has holes where its beams drop out.
+        ends = fan.between(start - 1, stop + 1)[[0, -1]]
+        if stop - start <= 3 * width and abs(ranges[ends[0]] - ranges[ends[1]]) <= gap:
+            hole = fan.between(start, stop)
+            enclosed[hole] = (
+                enclosed[ends].all() and not (ranges[hole] > ranges[ends[0]] + gap).any()
+            )
+    return sorted(zip(*fan.runs(enclosed), strict=True), key=lambda run: run[0] - run[1])
 
 
 def _smear(fan: Fan, ranges: Array, start: int, stop: int, gap: float) -> Any:

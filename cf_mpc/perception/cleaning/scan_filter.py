@@ -51,7 +51,8 @@ class ScanFilter:
         own = self.own_parts.known(fan, ranges, gap / 2)
         surfaces, sizes = loops.surfaces(np.where(own, np.nan, ranges), abs(fan.step), gap)
         (lone,) = np.nonzero((sizes > 0) & (sizes < SURFACE))
-        false = lone[~self._lone.confirmed(body.place(points[lone]), ranges[lone], fan)]
+        believed = self._lone.confirmed(body.place(points[lone]), ranges[lone], fan)
+        false, lone = lone[~believed], lone[believed]
         surfaces[false] = 0
         inside = np.abs(points) <= self._footprint.radius + noise
         if inside.any():
@@ -71,7 +72,9 @@ class ScanFilter:
                 kinds[open_beams(fan, *edges, farthest)] = OPEN
         self._mark_always_blind(fan, kinds)
         kinds[false[~own[false]]], ranges[false] = BLANK, np.nan
-        return Beams(fan, kinds, ranges, points[kinds == RETURN], nearest, farthest, noise)
+        lone = lone[~(hit[lone - 1] & hit[(lone + 1) % fan.size]) & ~own[lone]]
+        faint = body.inverse().place(self._lone.faint(body.place(points[lone]), ranges[lone]))
+        return Beams(fan, kinds, ranges, points[kinds == RETURN], nearest, farthest, noise, faint)
 
     def _mark_always_blind(self, fan: Fan, kinds: Any) -> None:
         """Take a sector that has had no reading in any scan so far for a part of the robot."""

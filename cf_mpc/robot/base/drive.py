@@ -33,6 +33,10 @@ class Approach(Protocol):
         """The way to face there, if one was given."""
 
     @property
+    def heading_tolerance(self) -> float | None:
+        """How nearly to face that way, where the settings do not say."""
+
+    @property
     def path_left(self) -> float:
         """The metres of the user's path that are still ahead."""
 

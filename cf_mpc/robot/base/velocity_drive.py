@@ -98,9 +98,9 @@ class VelocityDrive(Drive):
             self._inside_since = math.inf
             return False
         self._inside_since = min(self._inside_since, time)
-        if settings.heading_tolerance and trip.heading:
+        if trip.heading and (facing := settings.heading_tolerance or trip.heading_tolerance):
             error = abs(cmath.phase(motion.heading / trip.heading))
-            if error + base.turn_to_come() > _WELL_WITHIN * settings.heading_tolerance:
+            if error + base.turn_to_come() > _WELL_WITHIN * facing:
                 return False
         if not base.following and time - self._inside_since >= DWELL:
             return True

@@ -8,12 +8,12 @@ looked at. A return that has left the scanners' view, or come too near for them,
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from cf_mpc.kinematics.geometry import NO_POINTS, Points, direction
+from cf_mpc.kinematics.geometry import Points, direction
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.robot.base.commands import Command, LearnedResponse
@@ -40,7 +40,7 @@ class Danger(NamedTuple):
 
 
 class CollisionGuard:
-    """Cuts commands.
+    """Cuts commands. `kept_out` gives the edges of the keepout zones, which count as returns.
 
     Attributes:
         danger: Why the latest command that was to move the robot was cut, if it was.
@@ -49,8 +49,8 @@ class CollisionGuard:
         intrusion: What is known of things inside a disc's radius.
     """
 
-    def __init__(self, scanner: ScanMonitor) -> None:
-        self._scanner, self.intrusion = scanner, Intrusion()
+    def __init__(self, scanner: ScanMonitor, kept_out: Callable[[], Points]) -> None:
+        self._scanner, self._kept_out, self.intrusion = scanner, kept_out, Intrusion()
         self.danger: Danger | None = None
         self.stopped, self.cuts, self._probes = False, 0, 0
 
@@ -118,7 +118,9 @@ class CollisionGuard:
         remembered = remembered[np.abs(remembered - centre) < reach]
         for scan in scanner.ground.latest if len(remembered) else []:
             remembered = remembered[np.isnan(scan.beyond(remembered))]
-        returns = np.concatenate([NO_POINTS, *(scan.returns for scan in scanner.placements())])
+        returns = np.concatenate(
+            [self._kept_out(), *(scan.returns for scan in scanner.placements())]
+        )
         return np.concatenate([returns[np.abs(returns - centre) < reach], remembered])
 
     def _best_stop(

@@ -22,7 +22,7 @@ _TURNING = 0.15  # of the limit
 _ATTEMPTS = 3  # from one place
 _LONGEST = 100  # ticks for one turn or step
 _FACING = math.radians(2)
-_SETTING_OFF = 0.3  # rad from its route; a robot that has further to turn sees past a mast anyway
+_SETTING_OFF = 1.2  # rad from its route, within which the plan begins to drive
 _ANGLES = [math.radians(degrees) for degrees in (4, 8, 15, 25, 35, 45, 60, 75)]
 _SETTLING = 0.3  # s, besides the lag, in which a turn is completed
 
@@ -60,7 +60,7 @@ class Recovery:
             self._place, self._attempts, self._looked = state.position, 0, False
         setting_off = not state.aim and abs(cmath.phase(bearing / state.heading)) < _SETTING_OFF
         if setting_off and not (self._moves or self._looked):
-            self._moves = self._look(self._danger(1, state.heading))
+            self._moves = self._look(self._danger(1, state.heading), bearing)
         if self._moves and (command := next(self._moves, None)) is not None:
             return command
         self._moves = None
@@ -83,10 +83,10 @@ class Recovery:
         if any(own or width == math.inf for width, own in self._ground.blind_ahead(1)):
             return  # it would be blind whichever way it faced
         if danger.cause == UNSEEN and self._attempts == 1:
-            yield from self._look(danger)
+            yield from self._look(danger, bearing)
             if self._state.heading != state.heading:
                 return
-        away = self._away_from(danger)
+        away = -1 if ((danger.place - state.position) / state.heading).imag > 0 else 1
         for angle in _ANGLES:
             for heading in (bearing * cmath.rect(1, side * angle) for side in (away, -away)):
                 if not self._danger(1, heading):
@@ -94,17 +94,15 @@ class Recovery:
                     yield from self._step(1, self._limits.radius / 3)
                     return
 
-    def _look(self, danger: Danger | None) -> _Moves:
-        """Turn by the width of the blind sector in the way, which shows all that it hid."""
+    def _look(self, danger: Danger | None, bearing: complex) -> _Moves:
+        """Turn by more than the blind sector in the way, which shows all that it hid."""
         self._looked = True
         if danger and danger.cause == UNSEEN and not self._ground.blind_ahead(1):
             width = min(scan.blind_sector(danger.place)[0] for scan in self._ground.latest)
             if 0 < width < math.inf and self._guard.intrusion.place is None:
-                angle = self._away_from(danger) * min(width + 2 * _FACING, _ANGLES[-1])
+                side = cmath.phase(bearing / self._state.heading)
+                angle = math.copysign(min(1.5 * width + _FACING, _ANGLES[-1]), side)
                 yield from self._turn(self._state.heading * cmath.rect(1, angle))
-
-    def _away_from(self, danger: Danger) -> int:
-        return -1 if ((danger.place - self._state.position) / self._state.heading).imag > 0 else 1
 
     def _leave(self, away: complex) -> _Moves:
         """Go without turning, as nearly `away` in the body's frame as the base and guard allow."""
