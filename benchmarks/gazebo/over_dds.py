@@ -11,7 +11,7 @@ import rclpy
 from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Odometry
 from rclpy.executors import TimeoutException
-from rosgraph_msgs.msg import Clock  # type: ignore[import-untyped,import-not-found,unused-ignore]
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 
 from benchmarks.gazebo.odometry import FRAME

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from cf_mpc.kinematics.geometry import Points
-from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.perception.obstacle_memory import ObstacleMemory
 from cf_mpc.perception.people.person import Person
 from cf_mpc.perception.people.segments import Segments
@@ -35,7 +34,7 @@ class Scene:
         self._tracker = Tracker()
         self.views: dict[str, tuple[PlacedScan, Points]] = {}
 
-    def take(self, scan: PlacedScan, limits: RobotLimits) -> None:
+    def take(self, scan: PlacedScan) -> None:
         """Add a scan."""
         segments = Segments(scan)
         self.views[scan.frame] = scan, segments.edges

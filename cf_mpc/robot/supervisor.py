@@ -205,7 +205,7 @@ class Supervisor:
         return scanner.scene.people(self._now) if scanner else []
 
     def chosen_way(self) -> Points:
-        """Return the way chosen among people: a point every 0.25 s, or none if nobody is near."""
+        """Return the way chosen among people: at even steps of time; none if nobody is near."""
         return self.step.chosen_way() if self.step and self.state is State.DRIVING else NO_POINTS
 
     def pinch(self) -> tuple[complex, float] | None:

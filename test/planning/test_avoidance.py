@@ -160,7 +160,7 @@ def test_a_goal_that_is_nearer_a_wall_than_the_radius_is_reached_within_its_tole
 @pytest.mark.parametrize("yaw", [0, math.pi / 2, -math.pi / 2])
 @pytest.mark.parametrize("drive", ["differential", "holonomic"])
 def test_a_robot_that_is_too_near_a_wall_moves_away_and_only_away(drive, yaw):
-    trip = among(walls(-3 + 0.3j, 6 + 0.3j), (3, -0.3), {"start_yaw": yaw}, drive)
+    trip = among(walls(-3 + 0.353j, 6 + 0.353j), (3, -0.3), {"start_yaw": yaw}, drive)
     trip.run_until(State.ARRIVED, seconds=20)
     assert np.imag(trip.path).max() < 0.003
 

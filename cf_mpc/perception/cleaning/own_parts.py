@@ -22,6 +22,7 @@ _BINS = 720
 _SMEAR, _SMEAR_BEAMS = math.radians(2), 3  # beside a part, where ranges blend with what is behind
 _PROBE, _PROBE_BEAMS = 0.015, 2.5  # m and beams, by which the two places must come to differ
 _SAME = 0.1  # m between a thing's places in two scans
+_PRESENT = 0.25  # of its beams that a part returns at least
 _FIRST_SCANS = 5
 
 
@@ -52,7 +53,12 @@ class OwnParts:
             return np.zeros(fan.size, bool)
         bins = _bins(fan.angles)
         own = (ranges >= self._nearest[bins] - gap) & (ranges <= self._farthest[bins] + gap)
-        own |= np.isnan(ranges) & (self._farthest[bins] > 0)  # so near, readings come and go
+        for start, stop in zip(*fan.runs(self._farthest[bins] > 0), strict=True):
+            beams = fan.between(start, stop)
+            if own[beams].mean() > _PRESENT:
+                own[beams] |= np.isnan(ranges[beams])  # so near, readings come and go
+            elif len(beams) > 3 * _smear_width(fan) and not own[beams].any():  # it was taken off
+                self._nearest[bins[beams]], self._farthest[bins[beams]] = np.inf, 0.0
         for start, stop in zip(*fan.runs(own), strict=True):
             own[_smear(fan, ranges, start, stop, gap)] = True
         return own
@@ -139,7 +145,7 @@ def _enclosed(
     enclosed, width = np.zeros(fan.size, bool), _smear_width(fan)
     for number in np.unique(surfaces[inside & (surfaces > 0)]):
         surface = surfaces == number
-        within = np.count_nonzero(surface & inside)
+        within = int(np.count_nonzero(surface & inside))
         if np.count_nonzero(surface) - within <= min(2 * width, within):
             enclosed |= surface & inside
     for start, stop in zip(*fan.runs(~enclosed), strict=True):

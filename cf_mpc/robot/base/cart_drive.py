@@ -98,7 +98,7 @@ class CartDrive(Drive):
         if not self._braking:
             state = self.state(now)
             soon = Command(state.velocity + BRAKING_TIME * command.linear / state.heading)
-            self._braking = limit(soon, state, self.model(), self.limits()) != soon
+            self._braking = limit(now, soon, state, self.model(), self.limits()) != soon
         return self.halt(now, self._motion) if self._braking else command
 
     def send(self, now: float, command: Command, elapsed: float) -> Command | None:

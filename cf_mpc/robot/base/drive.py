@@ -15,7 +15,7 @@ from cf_mpc.robot.base.commands import Command, LearnedResponse
 from cf_mpc.robot.inputs.odometry import Motion
 from cf_mpc.robot.settings import ControllerSettings
 
-Limiter = Callable[[Command, BodyState, LearnedResponse, RobotLimits], Command]
+Limiter = Callable[[float, Command, BodyState, LearnedResponse, RobotLimits], Command]
 """Returns the most of a velocity that is safe from a state."""
 
 

@@ -128,7 +128,7 @@ class VelocityDrive(Drive):
 
     def guarded(self, now: float, command: Command, limit: Limiter) -> Command:
         """Return as much of a command as the guard lets through."""
-        return limit(command, self._base.state(now), self.model(), self.limits())
+        return limit(now, command, self._base.state(now), self.model(), self.limits())
 
     def send(self, now: float, command: Command, elapsed: float) -> Command:
         """Note a command as sent, and return it."""

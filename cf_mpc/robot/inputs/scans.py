@@ -150,7 +150,7 @@ class ScanMonitor:
             scanner.interval = now - scanner.arrival
         scanner.arrival = now
         self.ground.take(placed)
-        self.scene.take(placed, settings.limits)
+        self.scene.take(placed)
         return None
 
     def _pose_at(self, time: float) -> Pose:

@@ -18,6 +18,7 @@ from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.robot.base.commands import Command, LearnedResponse
 from cf_mpc.robot.inputs.scans import ScanMonitor
+from cf_mpc.robot.safety import people_guard
 from cf_mpc.robot.safety.intrusion import Intrusion
 from cf_mpc.robot.safety.sweep import HOLD, Sweep
 
@@ -60,10 +61,18 @@ class CollisionGuard:
         return self.danger.cause if self.danger else None
 
     def limit(
-        self, command: Command, state: BodyState, model: LearnedResponse, limits: RobotLimits
+        self,
+        now: float,
+        command: Command,
+        state: BodyState,
+        model: LearnedResponse,
+        limits: RobotLimits,
     ) -> Command:
         """Return the command, or the most of it that is safe."""
         command, danger = self._while_probing(command, limits), None
+        people = self._scanner.scene.people(now + model.delay)
+        if (allowed := people_guard.limit_among(people, command, state, model, limits)) != command:
+            command, danger = allowed, Danger(people_guard.CAUSE, state.position)
         intruder = self.intrusion.update(self._scanner.ground.latest, limits)
         if intruder is not None and command.turn_rate:
             command, danger = Command(command.linear), Danger(INTRUDER, intruder)
@@ -115,7 +124,10 @@ class CollisionGuard:
         """Return the latest returns within reach, and the earlier ones that no scanner can see."""
         scanner = self._scanner
         remembered = scanner.scene.memory.seen
-        remembered = remembered[np.abs(remembered - centre) < reach]
+        distances = np.abs(remembered - centre)
+        # What is remembered in the very middle of the robot was a ghost.
+        middle = scanner.settings.limits.footprint.inscribed / 2
+        remembered = remembered[(middle < distances) & (distances < reach)]
         for scan in scanner.ground.latest if len(remembered) else []:
             remembered = remembered[np.isnan(scan.beyond(remembered))]
         returns = np.concatenate(

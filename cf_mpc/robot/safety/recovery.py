@@ -15,6 +15,7 @@ from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.perception.seen_ground import SeenGround
 from cf_mpc.robot.base.commands import Command, LearnedResponse
+from cf_mpc.robot.safety import people_guard
 from cf_mpc.robot.safety.collision_guard import UNSEEN, CollisionGuard, Danger
 
 _HELD = 6  # ticks for which the guard must have held a robot that is not turning anyway
@@ -75,7 +76,7 @@ class Recovery:
 
     def _way_out(self, bearing: complex) -> _Moves:
         danger, state = self._guard.danger, self._state
-        if danger is None:
+        if danger is None or danger.cause == people_guard.CAUSE:
             return
         if (intruder := self._guard.intrusion.place) is not None:
             yield from self._leave((state.position - intruder) / state.heading)
