@@ -55,7 +55,7 @@ class WayChooser:
     """Keeps the last way, which is also the first to be tried again."""
 
     def __init__(self, make_planner: Callable[..., Planner]) -> None:
-        self.planner = make_planner(STEPS, bound_price={"linear": 0.0, "quadratic": PRICE})
+        self.planner = make_planner(horizon=STEPS, bound_price={"linear": 0.0, "quadratic": PRICE})
         self.reset()
 
     def reset(self) -> None:
