@@ -1,19 +1,21 @@
 """Motion models, whose velocities follow the commands with a first-order lag.
 
 The states begin with the position and the heading, and the last state and input are the turn
-rate. All are in the plan's frame, in which the robot starts at the origin.
+rate, or a car's steering angle. All are in the plan's frame, whose origin is the robot.
 """
 
 from __future__ import annotations
 
 import cmath
 import math
-from typing import Any, NamedTuple, Protocol
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import Points
+from cf_mpc.kinematics.limits import RobotLimits, SteeringLimits
 
 
 class Lag(NamedTuple):
@@ -62,6 +64,7 @@ class BodyState(NamedTuple):
 
     The velocity is in the body's frame. `aim` and `turn_aim` are what the latest command would
     bring the velocities to. `slip` is the body's velocity over that of its wheels, in a skid.
+    `steering` is the angle of a car's front wheels.
     """
 
     position: complex
@@ -71,26 +74,43 @@ class BodyState(NamedTuple):
     aim: complex = 0j
     turn_aim: float = 0.0
     slip: complex = 0j
+    steering: float = 0.0
 
 
-class MotionModel(Protocol):
+class Turning(NamedTuple):
+    """A model's last state, its latest input, and the limits on that and on its change a second."""
+
+    value: float
+    aim: float
+    most: float
+    change: float
+
+
+class MotionModel(ABC):
     """A motion model. `sideways` tells whether it can move other than the way that it faces."""
 
     sideways: bool
 
+    @abstractmethod
     def parts(self, velocities: Any, turn_rates: Any) -> Array:
         """Return complex velocities and turn rates as rows of inputs, or of the last states."""
 
+    @abstractmethod
     def velocities(self, inputs: Array) -> Points:
         """Return the velocities in rows of inputs."""
 
+    def turning(self, state: BodyState, limits: RobotLimits) -> Turning:
+        """Return what it turns by, which is its turn rate unless it says otherwise."""
+        return Turning(state.turn_rate, state.turn_aim, limits.turn_rate, limits.turn_acceleration)
+
+    @abstractmethod
     def linearised(
         self, start: Array, inputs: Array, response: BaseResponse
     ) -> tuple[Array, Array, Array]:
         """Return A, B and the drift for each step, exact for these inputs."""
 
 
-class Unicycle:
+class Unicycle(MotionModel):
     """The states (x, y, heading, v, w) and the inputs (v, w). It moves the way that it faces."""
 
     sideways = False
@@ -132,7 +152,51 @@ class Unicycle:
         return model[:, :, :5], model[:, :, 5:7], model[:, :, 7]
 
 
-class Omnidirectional:
+class Bicycle(Unicycle):
+    """A car, at its rear axle: the states (x, y, heading, v, steering), the inputs (v, steering).
+
+    The wheels turn evenly to the angle commanded, within the step.
+    """
+
+    def __init__(self, steering: SteeringLimits) -> None:
+        self._steering = steering
+
+    def turning(self, state: BodyState, limits: RobotLimits) -> Turning:
+        """Return the steering angle, which the lock and the steering rate limit."""
+        return Turning(state.steering, state.steering, self._steering.lock, self._steering.rate)
+
+    def linearised(
+        self, start: Array, inputs: Array, response: BaseResponse
+    ) -> tuple[Array, Array, Array]:
+        """Linearise turn = travel tan(steering) / wheelbase, and the position as a unicycle's."""
+        lag, wheelbase = response.lag, self._steering.wheelbase
+        speeds = [float(start[3])]
+        for aim in inputs[:-1, 0].tolist():
+            speeds.append(speeds[-1] + lag.closed * (aim - speeds[-1]))
+        travels = lag.coasting * np.array(speeds) + lag.driven * inputs[:, 0]
+        angles = (np.append(start[4], inputs[:-1, 1]) + inputs[:, 1]) / 2
+        slants = np.tan(angles)
+        turns, by_angle = travels * slants / wheelbase, travels * (1 + slants**2) / wheelbase
+        middles = start[2] + np.cumsum(turns) - turns / 2
+        # Each is a row over the states, the inputs and 1.
+        travel, turn = (
+            np.array([0, 0, 0, lag.coasting, 0, lag.driven, 0, 0]),
+            np.zeros((len(turns), 8)),
+        )
+        turn += (slants / wheelbase)[:, None] * travel
+        turn[:, 4] = turn[:, 6] = by_angle / 2
+        turn[:, 7] = -by_angle * angles
+        swerve = turn / 2
+        swerve[:, 2], swerve[:, 7] = 1.0, swerve[:, 7] - middles
+        chord = np.exp(1j * middles)[:, None] * (travel + 1j * travels[:, None] * swerve)
+        model = np.zeros((len(turns), 5, 8))
+        model[:, 0], model[:, 1], model[:, 2] = chord.real, chord.imag, turn
+        model[:, :3, :3] += np.eye(3)
+        model[:, 3, 3], model[:, 3, 5], model[:, 4, 6] = 1 - lag.closed, lag.closed, 1.0
+        return model[:, :, :5], model[:, :, 5:7], model[:, :, 7]
+
+
+class Omnidirectional(MotionModel):
     """The states (x, y, heading, vx, vy, w) and the inputs (vx, vy, w). It moves any way."""
 
     sideways = True

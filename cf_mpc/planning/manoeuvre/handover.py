@@ -1,0 +1,149 @@
+"""Handover between the two routers: the disc's serves wherever the circumscribed disc has a way.
+
+That one is quicker, and can swerve round people. A car never has it, and a disc that does not
+reverse has no other.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from cf_mpc.kinematics.geometry import arc_lengths
+from cf_mpc.kinematics.limits import RobotLimits
+from cf_mpc.kinematics.motion_models import BodyState
+from cf_mpc.perception.known_obstacles import KnownObstacles
+from cf_mpc.planning.manoeuvre.router import RETRY, ManoeuvreRouter
+from cf_mpc.planning.manoeuvre.target import Target
+from cf_mpc.planning.route.ageing import Ageing
+from cf_mpc.planning.route.router import Route, Router
+from cf_mpc.planning.route.user_path import UserPath
+
+_LASTING = 0.5  # s for which the disc's way must stay shut, while the robot moves
+_AT_REST = 0.05  # of the limit on speed
+_LONGER = 1.3  # times a manoeuvre's length, within which the disc's route is preferred
+_ROUNDABOUT = 1.6  # times the straight line, beyond which a narrower way is looked for
+_WORTH = 8.0  # s that it must be able to save
+
+
+class Handover:
+    """Chooses the router at every step."""
+
+    def __init__(self, disc: Router, known: KnownObstacles | None) -> None:
+        self._disc, self._known, self._router = disc, known, ManoeuvreRouter(known)
+        self._ageing = Ageing(known.memory) if known else None
+        self.reset()
+
+    def reset(self) -> None:
+        """Start afresh, after a stop."""
+        self._manoeuvring = False
+        self._target: Target | None = None
+        self._gate: UserPath | None = None
+        self._shut_since, self._tried = math.inf, -math.inf
+        self._longest_tried = self._left = 0.0
+
+    def route(
+        self,
+        now: float,
+        user_path: UserPath,
+        heading: complex | None,
+        state: BodyState,
+        limits: RobotLimits,
+    ) -> tuple[Route, ManoeuvreRouter | None]:
+        """Return the route from the robot's state, and the manoeuvre router if it is that one's."""
+        if self._target is None or not self._target.continues(user_path, heading, limits):
+            user_path.follow(state.position)
+            self._longest_tried = 0.0
+            self._target, self._gate = Target(user_path, heading, state.heading, limits), None
+        route = None
+        if not (limits.steering or self._target.reverses):
+            route = self._by_the_disc(now, user_path, state, limits)
+        if route is not None:
+            self._manoeuvring = False
+            return route, None
+        if not self._manoeuvring:
+            self._manoeuvring, self._gate = True, None
+            self._router.forget()
+        if self._ageing and limits.steering:  # any other robot's ages by the disc's router
+            self._ageing.follow(now, user_path, limits)
+            if self._router.blockage:
+                self._ageing.doubts(now, state.position)
+            elif self._router.settled:
+                self._ageing.found_a_way()
+        if self._known:
+            self._known.refresh(state.position, 4 * limits.radius + 10)
+        self._tried, route = now, self._router.route(now, self._target, state, limits)
+        self._left = float(arc_lengths(route.points)[-1]) + route.beyond
+        return route, self._router
+
+    def _by_the_disc(
+        self, now: float, user_path: UserPath, state: BodyState, limits: RobotLimits
+    ) -> Route | None:
+        """Return the disc's route, if that is to serve."""
+        if self._known is None:
+            return self._disc.route(now, user_path, state, limits)
+        if self._manoeuvring:
+            return self._taking_back(now, user_path, state, limits)
+        route = self._disc.route(now, self._gate or user_path, state, limits)
+        length, speed = float(arc_lengths(route.points)[-1]), abs(state.velocity)
+        if self._gate:
+            near = route.blockage or length + route.beyond < _notice(limits) / 2
+            return None if near else route._replace(beyond=self._left)
+        slow = speed < _AT_REST * limits.speed
+        if slow and self._room(state, limits) < limits.radius:
+            return None  # it cannot turn where it stands
+        if not limits.footprint.corners:
+            return route
+        self._shut_since = min(self._shut_since, now) if route.blockage else math.inf
+        if route.blockage:
+            first_try = self._tried < self._shut_since and now - self._shut_since > _LASTING
+            return None if first_try or (slow and now - self._tried > RETRY) else route
+        straight = abs(route.points[-1] - state.position)
+        roundabout = length > max(_ROUNDABOUT * straight, straight + _WORTH * limits.speed)
+        if roundabout and not user_path.length and length > _LONGER * self._longest_tried:
+            self._longest_tried = length
+            return None
+        return route
+
+    def _taking_back(
+        self, now: float, user_path: UserPath, state: BodyState, limits: RobotLimits
+    ) -> Route | None:
+        """Return the disc's route if it has room again, and the manoeuvre nothing better."""
+        router, room = self._router, self._room(state, limits)
+        if room < limits.passable + (not router.blockage) * limits.margin / 2 or state.aim.real < 0:
+            return None
+        if not (router.blockage or router.settled):
+            return None
+        if self._gate is None and router.settled and not user_path.length:
+            self._gate = self._end_of_the_open_ground(limits)
+        route = self._disc.route(now, self._gate or user_path, state, limits)
+        if router.blockage:
+            self._shut_since = min(self._shut_since, self._tried)
+            return route
+        length = float(arc_lengths(route.points)[-1]) + route.beyond
+        searching = route.beyond and (not user_path.length or length - route.beyond < limits.radius)
+        if route.blockage or searching or length > _LONGER * self._left:
+            self._gate = self._gate if searching else None
+            return None
+        self._left = max(self._left - length, 0.0)
+        return route
+
+    def _end_of_the_open_ground(self, limits: RobotLimits) -> UserPath | None:
+        """Return where the manoeuvre next needs the outline, if that is a long way off."""
+        assert self._known is not None
+        follower, roomy = self._router.follower, limits.radius + limits.margin
+        places = follower.trajectory.positions[follower.trajectory.times >= follower.time]
+        tight = np.flatnonzero(self._known.nearest(places, 2 * roomy)[0] < roomy)
+        if len(tight) and arc_lengths(places)[tight[0]] > _notice(limits):
+            return UserPath(places[tight[0] - 1 : tight[0]])
+        return None
+
+    def _room(self, state: BodyState, limits: RobotLimits) -> float:
+        assert self._known is not None
+        reach = limits.radius + 2 * limits.margin
+        return float(self._known.nearest(np.array([state.position]), reach)[0][0])
+
+
+def _notice(limits: RobotLimits) -> float:
+    return 6 * limits.radius + 2 * limits.speed * (1 + limits.speed / limits.acceleration)

@@ -1,0 +1,45 @@
+"""The requirements on the plan along a manoeuvre: their scales, and the outline's clearance."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cf_mpc.kinematics.limits import RobotLimits
+from cf_mpc.planning.local.plan_requirements import PlanRequirements
+from cf_mpc.planning.local.reference import Reference
+from cf_mpc.planning.local.speed_profile import PlanSetup
+from cf_mpc.planning.manoeuvre.gaps import Gaps
+from cf_mpc.planning.manoeuvre.search import least_gap, size_of, wished_gap
+
+_SIDES = "back", "front", "right rear", "right front", "left rear", "left front"
+_NO_MOVES = np.zeros(0)
+
+
+def outline_requirements(
+    wanted: Reference, position: complex, gaps: Gaps, limits: RobotLimits, setup: PlanSetup
+) -> PlanRequirements:
+    """Return those of a body that must keep to its poses within a part of the least gap."""
+    unit = least_gap(limits) / 2
+    scales = [2 * unit, unit, unit / size_of(limits)]
+    # A speed that makes up for an error of pose would overshoot the next cusp.
+    speed = limits.acceleration * setup.step / 3
+    if not limits.radius:
+        return PlanRequirements(scales, speed, [])
+    places, wished = position + wanted.positions, wished_gap(limits)
+    poses = np.column_stack([places.real, places.imag, np.angle(wanted.tangents)])
+    gap, by_x, by_y, by_yaw = gaps.contacts(poses, _NO_MOVES, _NO_MOVES, gaps.reach).T
+    away = (by_x + 1j * by_y) / wanted.tangents
+    rows = np.zeros((*gap.shape, 5 + setup.sideways))
+    rows[:, :, 0], rows[:, :, 1], rows[:, :, 2] = -away.real, -away.imag, -by_yaw
+    # The manoeuvre has already weighed what it gives up, and a car may have no lock left for more.
+    most = np.maximum(gap - wished, 0.0) - by_yaw * wanted.turns
+    most[gap >= gaps.reach] = np.inf
+    planes = zip(_SIDES, rows, most, strict=True)
+    return PlanRequirements(
+        scales,
+        speed,
+        [
+            {"name": f"clearance, {side}", "x": x, "max": m, "scale": wished}
+            for side, x, m in planes
+        ],
+    )

@@ -1,0 +1,167 @@
+"""The search for a manoeuvre, which does a counted amount of work at each control step."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Generator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cf_mpc.kinematics.footprint import Footprint
+from cf_mpc.kinematics.geometry import Points
+from cf_mpc.kinematics.limits import RobotLimits
+from cf_mpc.planning.manoeuvre.gaps import Gaps
+from cf_mpc.planning.manoeuvre.shots import Shots
+from cf_mpc.planning.manoeuvre.trees import Trees
+from cf_mpc.planning.manoeuvre.wavefront import Wavefront, mark
+
+Moves = list[tuple[float, float]]
+
+WORK = 1_500_000  # looks at a point in one step, which take about 5 ms
+
+_HASTE, _HASTIER, _HASTIEST = 1.4, 1.4, 5.0  # at first, from one step to the next, and at most
+_CELLS = 60_000  # of the wavefront in one step
+_MOST_CELLS = 400_000
+_STEPS = 6, 70  # that are given to the roomy search and to the tight one
+
+
+class End(NamedTuple):
+    """An end of a manoeuvre. NaN is any: a `yaw` that does not count, or a `way` from rest."""
+
+    x: float
+    y: float
+    yaw: float
+    way: float = math.nan
+    steering: float = math.nan
+
+    @property
+    def position(self) -> complex:
+        """Where it is."""
+        return complex(self.x, self.y)
+
+
+class Lattice(NamedTuple):
+    """What a search may do, and how finely.
+
+    Attributes:
+        moves: The travels and turns that it tries from each pose.
+        radii: Of its shots.
+        margin: The gap that it keeps; below `wished`, time is charged.
+        cell: Poses nearer than this are one, or than this halved `levels` times in tight places.
+        centre: How far ahead of the turning point the body is widest.
+    """
+
+    moves: Moves
+    radii: tuple[float, ...]
+    margin: float
+    wished: float
+    cell: float
+    levels: int
+    radius: float
+    centre: float
+    speed: float
+
+
+def size_of(limits: RobotLimits) -> float:
+    """Return the length by which a turn is compared with a travel."""
+    return max(limits.radius, limits.steering.wheelbase if limits.steering else 0.0, 0.1)
+
+
+def least_gap(limits: RobotLimits) -> float:
+    """Return the gap that every manoeuvre keeps: the guard's, and a scan's noise."""
+    return min(0.012 + 0.08 * limits.footprint.inscribed, 0.045)
+
+
+def wished_gap(limits: RobotLimits) -> float:
+    """Return the gap that is aimed for."""
+    return max(limits.clearance, 0.06 * size_of(limits), 2 * least_gap(limits))
+
+
+def gaps_among(obstacles: Points, limits: RobotLimits) -> Gaps:
+    """Return what measures the robot's gaps, as far as they matter."""
+    return Gaps(limits.footprint, obstacles, 2.5 * wished_gap(limits))
+
+
+def search(
+    start: End, goal: End, obstacles: Points, limits: RobotLimits
+) -> Generator[None, None, Moves | complex]:
+    """Yield after each step's work; return the moves, or else the place where the way is shut."""
+    gaps = gaps_among(obstacles, limits)
+    waves = yield from _wavefronts(start, goal, obstacles, limits)
+    if not waves[0].arrived:
+        return complex(waves[0].nearest)
+    stop = min(limits.speed / limits.acceleration, math.sqrt(size_of(limits) / limits.acceleration))
+    for steps, tight in zip(_STEPS, (False, True), strict=True):
+        trees = Trees(gaps, Shots(limits, stop), _lattice(limits, tight=tight), start, goal, waves)
+        haste = _HASTE
+        while trees.grow(gaps.work + WORK, haste) and (steps := steps - 1):
+            haste = min(haste * _HASTIER, _HASTIEST)
+            if trees.moves is not None:
+                steps = min(steps, 1)  # in which to better it
+            yield
+        if trees.moves is not None:
+            return trees.moves
+    return start.position if gaps.at(*start[:3]) < wished_gap(limits) else goal.position
+
+
+def _lattice(limits: RobotLimits, *, tight: bool) -> Lattice:
+    radius, car = size_of(limits), limits.steering
+    if car:
+        # Some of the lock is kept for corrections.
+        least = car.radius * (1.02 if tight else 1.08)
+        length = min(0.45 * least, radius)
+        moves = [(length, length / least * share) for share in (-1, 0, 1)]
+        radii = least, 2 * least
+    else:
+        least, length = min(limits.speed / limits.turn_rate, 2 * radius), 0.6 * radius
+        moves = [(length, length / least * share) for share in (-1, 0, 1)]
+        radii = least, 0.0
+    if limits.reverse_speed:
+        moves += [(-travel, turn) for travel, turn in moves]
+    if not car:
+        moves += [(0.0, 0.5), (0.0, -0.5)]
+    floor, wished = least_gap(limits), wished_gap(limits)
+    margin = floor if tight else min(2 * floor, (floor + wished) / 2)
+    centre = _core(limits.footprint)[0]
+    levels = 4 if tight else 1
+    return Lattice(moves, radii, margin, wished, length / 2, levels, radius, centre, limits.speed)
+
+
+@cache
+def _core(footprint: Footprint) -> tuple[float, float]:
+    """Return where along the body's axis it holds the largest disc, and that one's radius."""
+    places = np.linspace(-1, 1, 41) * footprint.radius
+    depths = -footprint.distances(places.astype(complex))
+    best = np.argmax(depths - 0.01 * np.abs(places))
+    return float(places[best]), float(depths[best])
+
+
+def _wavefronts(
+    start: End, goal: End, obstacles: Points, limits: RobotLimits
+) -> Generator[None, None, list[Wavefront]]:
+    """Return the waves from the start and from the goal, for the largest disc within the body."""
+    centre, radius = _core(limits.footprint)
+    ends = [
+        e.position + (0 if math.isnan(e.yaw) else cmath.rect(centre, e.yaw)) for e in (start, goal)
+    ]
+    places = np.append(obstacles, ends)
+    pad = (1 + 1j) * (2 * limits.radius + 1)
+    origin = complex(places.real.min(), places.imag.min()) - pad
+    size = complex(places.real.max(), places.imag.max()) + pad - origin
+    cell = max(radius / 3, 0.05, math.sqrt(size.real * size.imag / _MOST_CELLS))
+    shut = np.ones((int(size.imag / cell) + 3, int(size.real / cell) + 3), np.uint8)
+    shut[1:-1, 1:-1] = 0
+    # A cell is shut only if the disc fits nowhere in it.
+    reach = max((radius + least_gap(limits)) / cell - 0.71, 0.71)
+    mark(shut, ((obstacles - origin) / cell).view(float).reshape(-1, 2), reach)
+    for end in ends:
+        place = (end - origin) / cell
+        row, column = round(place.imag), round(place.real)
+        shut[max(row - 1, 1) : row + 2, max(column - 1, 1) : column + 2] = 0
+    waves = [Wavefront(shut, origin, cell, *pair) for pair in (ends, ends[::-1])]
+    while not all([wave.spread(_CELLS // 2) for wave in waves]):  # noqa: C419
+        yield
+    return waves

@@ -1,0 +1,193 @@
+"""Target: where a search is to end, at the goal or where the user's path can be driven on."""
+
+from __future__ import annotations
+
+import cmath
+import math
+
+import numpy as np
+
+from cf_mpc.checks import Array
+from cf_mpc.kinematics.geometry import shortened, wrapped
+from cf_mpc.kinematics.limits import RobotLimits
+from cf_mpc.planning.local.speed_profile import USABLE
+from cf_mpc.planning.manoeuvre.gaps import Gaps
+from cf_mpc.planning.manoeuvre.path_poses import Legs, PathPoses
+from cf_mpc.planning.manoeuvre.search import End, least_gap, size_of
+from cf_mpc.planning.route.user_path import GRAIN, ON_COURSE, UserPath
+
+INSIDE = "the goal is inside an obstacle, or too near one"
+FURTHEST = 80.0  # m that one trajectory covers
+
+_THINKING = 0.6  # s
+_NOWHERE = np.zeros((0, 4))
+_NUDGES = np.append(0, np.outer([0.2, 0.4], np.exp(1j * math.tau / 8 * np.arange(8))))  # tolerances
+_ASKEW = 0.25  # rad off a path's heading, within which the plan alone brings the robot onto it
+_OVER_LOCK = 1.1  # a path may ask for this much, since its curvature is only estimated
+
+
+def lead_way(speed: float, limits: RobotLimits) -> float:
+    """Return the metres that the robot needs in order to search, and to stop if that fails."""
+    return abs(speed) * (_THINKING + abs(speed) / (2 * USABLE * limits.acceleration))
+
+
+class Target:
+    """One for each goal or path.
+
+    Attributes:
+        end: The pose to search for.
+        rest: The states of the user's path from there on.
+        on_path: Their length.
+        beyond: The metres to go after those. If there are none, the trajectory is `final`.
+        aside: How far the end is from a goal that is too near an obstacle.
+        fault: Why there is no pose to search for, if there is none.
+    """
+
+    def __init__(
+        self, path: UserPath, heading: complex | None, facing: complex, limits: RobotLimits
+    ) -> None:
+        self._path, self._heading = path, heading
+        self._legs = Legs(path, facing, heading, limits) if path.length > GRAIN else None
+        self._goal, self._first = path.end, path.at(0.0)
+        self._yaw = cmath.phase(heading) if heading else math.nan
+        self.end, self.rest = End(path.end.real, path.end.imag, self._yaw), _NOWHERE
+        self.on_path = self.beyond = self.aside = 0.0
+        self.fault: str | None = None
+
+    @property
+    def goal(self) -> complex:
+        """Where the trip ends."""
+        return self._path.end
+
+    @property
+    def reverses(self) -> bool:
+        """Whether the user's path is to be driven backwards anywhere."""
+        return bool(self._legs and self._legs.reverses)
+
+    @property
+    def final(self) -> bool:
+        """Whether the trajectory ends at the goal."""
+        return not self.beyond
+
+    @property
+    def has_shifted(self) -> bool:
+        """Whether the goal has moved a little since the trajectory was laid to it."""
+        turned = self._heading and abs(wrapped(cmath.phase(self._heading) - self._yaw)) > 0.01
+        return abs(self._path.end - self._goal) > 0.01 or bool(turned)
+
+    def continues(self, path: UserPath, heading: complex | None, limits: RobotLimits) -> bool:
+        """Take a goal or path that is about the same as before; return False if it is another."""
+        same = min(size_of(limits) / 2, 0.5) if not self._legs else GRAIN
+        if abs(path.end - self._goal) > same or bool(heading) != bool(self._heading):
+            return False
+        if abs(path.length - self._path.length) + abs(path.at(0.0) - self._first) > GRAIN and (
+            self._legs or path.length > GRAIN
+        ):
+            return False
+        if heading and abs(wrapped(cmath.phase(heading) - self._yaw)) > _ASKEW:
+            return False
+        path.done = max(path.done, min(self._path.done, path.length))
+        self._path, self._heading = path, heading
+        return True
+
+    def shifted(self, state: Array) -> Array:
+        """Return a trajectory's last state, moved as the goal has."""
+        shift = self._path.end - self._goal
+        turn = wrapped(cmath.phase(self._heading) - self._yaw) if self._heading else 0.0
+        return state + np.array([shift.real, shift.imag, turn, 0.0]) * self.final
+
+    def settle(self) -> None:
+        """Note that the trajectory now leads to where the goal is."""
+        self._goal = self._path.end
+        self._yaw = cmath.phase(self._heading) if self._heading else math.nan
+
+    def distance_from(self, position: complex) -> float:
+        """Return the metres to go at least."""
+        return abs(self._path.at(self._path.done) - position) + self._path.left
+
+    def note(self, left: float) -> None:
+        """Move the path's progress on, given the metres that are left of the trajectory."""
+        if left < self.on_path:
+            self._path.done = max(self._path.done, self._path.length - self.beyond - left)
+
+    def is_running_out(self, left: float, limits: RobotLimits) -> bool:
+        """Whether the trajectory ends short of the goal, and soon."""
+        return not self.final and left < lead_way(limits.speed, limits)
+
+    def is_under(self, start: End) -> bool:
+        """Whether a pose is on the user's path, so that there is nothing to search for."""
+        near = abs(start.position - self.end.position) <= ON_COURSE
+        return bool(self.on_path) and near and abs(wrapped(start.yaw - self.end.yaw)) <= _ASKEW
+
+    def aim(self, start: End, gaps: Gaps, limits: RobotLimits) -> bool:
+        """Choose the end for a search from `start`. Return False if the body fits at none."""
+        self.settle()
+        self.rest, self.fault = _NOWHERE, None
+        self.on_path = self.beyond = self.aside = 0.0
+        if self._legs and self._path.left > limits.tolerance:
+            poses = self._legs.poses(self._path, FURTHEST, limits)
+            if self._join(poses, start, gaps, limits):
+                return True
+        self._path.done = self._path.length
+        if abs(self._goal - start.position) > FURTHEST:
+            return self._head_for(start.position, gaps, limits)
+        places = self._goal + limits.tolerance * _NUDGES
+        yaws = [self._yaw] if self._heading else np.arange(32) * math.tau / 32
+        rooms = np.array([max(gaps.at(p.real, p.imag, yaw) for yaw in yaws) for p in places])
+        best = np.argmax(np.minimum(rooms, 2 * least_gap(limits)) - 0.1 * abs(places - self._goal))
+        self.end = End(places[best].real, places[best].imag, self._yaw)
+        self.aside = abs(places[best] - self._goal)
+        if rooms[best] < 0.8 * least_gap(limits):
+            self.fault = INSIDE
+        return self.fault is None
+
+    def _head_for(self, position: complex, gaps: Gaps, limits: RobotLimits) -> bool:
+        """Aim at a free place on the line to a goal that is far away."""
+        for reach in np.linspace(FURTHEST, FURTHEST / 2, 40):
+            place = position + shortened(self._goal - position, reach)
+            self.end, self.beyond = End(place.real, place.imag, math.nan), abs(self._goal - place)
+            if gaps.at(place.real, place.imag, 0.0) > least_gap(limits):
+                break
+        return True
+
+    def _join(self, poses: PathPoses, start: End, gaps: Gaps, limits: RobotLimits) -> bool:
+        """Aim at the first pose of the path that has a drivable stretch before and after it."""
+        states, lengths, car = poses.states, poses.lengths, limits.steering
+        still = np.zeros(len(states) - 1)
+        bad = np.append(gaps.along(states, still, still) < least_gap(limits), False)
+        if car:
+            bad |= np.abs(states[:, 3]) > _OVER_LOCK * car.lock
+            bad[1:] |= np.abs(np.diff(states[:, 2])) > np.pi / 2
+        swerve = size_of(limits) + (1.5 * car.radius if car else 0.0)
+        # The robot may have come on since its progress was noted.
+        offsets = np.abs(states[:, 0] + 1j * states[:, 1] - start.position)
+        notice = swerve + 1.3 * lead_way(limits.speed, limits) + 2 * GRAIN
+        near = (lengths < lengths[0] + notice) & (poses.ways != -start.way)
+        first = int(np.argmin(np.where(near, offsets + 0.02 * lengths, np.inf)))
+        self.on_path, self.end = 1.0, End(*states[first, :3])
+        if not self.is_under(start) and offsets[first] < swerve:
+            same_leg = np.cumsum(poses.ways[first:] != poses.ways[first]) == 0
+            first += int((same_leg & (lengths[first:] < lengths[first] + swerve)).sum()) - 1
+        while (bad[first:] & (lengths[first:] < lengths[first] + notice)).any():
+            shut = first + int(np.argmax(bad[first:]))
+            clear = shut + int(np.argmin(np.append(bad[shut:], False)))
+            first = int(np.searchsorted(lengths, lengths[min(clear, len(bad) - 1)] + swerve))
+            if first >= len(bad):
+                break
+        # It leaves the path in time to swerve.
+        shut = lengths[first:][bad[first:]].min(initial=np.inf)
+        last = int(np.searchsorted(lengths, shut - swerve)) - 1
+        if last <= first:
+            self.on_path = 0.0
+            return False
+        self.rest = states[first : last + 1].copy()
+        if car:
+            self.rest[:, 3] = np.clip(self.rest[:, 3], -car.lock, car.lock)
+        x, y, yaw, steering = self.rest[0].tolist()
+        self.end = End(x, y, yaw, poses.ways[first], steering)
+        self.on_path, self.beyond = (
+            lengths[last] - lengths[first],
+            self._path.length - lengths[last],
+        )
+        self._path.done = max(self._path.done, lengths[first])
+        return True

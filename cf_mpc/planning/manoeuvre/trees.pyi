@@ -1,0 +1,20 @@
+from collections.abc import Sequence
+
+from cf_mpc.planning.manoeuvre.gaps import Gaps
+from cf_mpc.planning.manoeuvre.search import End, Lattice, Moves
+from cf_mpc.planning.manoeuvre.shots import Shots
+from cf_mpc.planning.manoeuvre.wavefront import Wavefront
+
+class Trees:
+    seconds: float
+    moves: Moves | None
+    def __init__(
+        self,
+        gaps: Gaps,
+        shots: Shots,
+        lattice: Lattice,
+        start: End,
+        goal: End,
+        wavefronts: Sequence[Wavefront],
+    ) -> None: ...
+    def grow(self, work: int, haste: float) -> bool: ...
