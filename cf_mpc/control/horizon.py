@@ -113,7 +113,8 @@ class HorizonProblem:
             }
             for k, name in enumerate(given.names)
         ]
-        return checked_limits(listed, self.horizon, self.n, self.m)
+        # These are the package's own, which may add its reserves to the most that a user may give.
+        return checked_limits(listed, self.horizon, self.n, self.m, most=len(listed))
 
     def _joined(self, kind: str) -> Array:
         keys = f"x_{kind}", f"u_{kind}"

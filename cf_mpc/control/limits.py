@@ -36,13 +36,13 @@ class Limits(NamedTuple):
     scale: Array
 
 
-def entries(given: object) -> list[Mapping[str, Any]]:
+def entries(given: object, most: int = MAX_DIMENSION) -> list[Mapping[str, Any]]:
     """Return the limits as a list of mappings with known keys, which needs no plant."""
     listed = [given] if isinstance(given, Mapping) else given
     if not isinstance(listed, list | tuple):
         raise InputError("limits", f"expected a list of mappings, got {checks.shown(given)}")
-    if len(listed) > MAX_DIMENSION:
-        raise InputError("limits", f"there are {len(listed)}, and the limit is {MAX_DIMENSION}")
+    if len(listed) > most:
+        raise InputError("limits", f"there are {len(listed)}, and the limit is {most}")
     for index, entry in enumerate(listed):
         if not isinstance(entry, Mapping):
             raise InputError(f"limits[{index}]", f"expected a mapping, got {checks.shown(entry)}")
@@ -54,9 +54,11 @@ def entries(given: object) -> list[Mapping[str, Any]]:
     return list(listed)
 
 
-def checked_limits(given: object, horizon: int, n: int, m: int) -> Limits:
-    """Return the limits for a plant of n states and m inputs."""
-    listed = entries(given)
+def checked_limits(
+    given: object, horizon: int, n: int, m: int, most: int = MAX_DIMENSION
+) -> Limits:
+    """Return at `most` so many limits, for a plant of n states and m inputs."""
+    listed = entries(given, most)
     # Float arrays of the right shapes are taken on trust, and then checked all at once.
     limits = _assemble(listed, horizon, n, m, trusting=True)
     lower, upper = limits.lower, limits.upper

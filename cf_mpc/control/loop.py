@@ -63,6 +63,11 @@ class Planner:
         """The number of steps in each plan."""
         return self._options.horizon
 
+    @property
+    def q(self) -> float | None:
+        """The weight of the states, or None for the compromise."""
+        return self._options.q
+
     def loop(self) -> Loop:
         """Return a planner for successive steps of one control loop."""
         return Loop(self)

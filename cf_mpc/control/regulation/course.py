@@ -14,6 +14,11 @@ from cf_mpc.control.regulation.design import Design
 from cf_mpc.control.regulation.memory import Memory
 from cf_mpc.control.regulation.noise import JITTER
 
+MOST_WORK = 15_000
+"""Of iterations times the horizon. A step that has done so much leaves its search to the next."""
+
+_ITERATIONS = 100, 300  # the least and the most that one plan is allowed
+
 
 class Aim(NamedTuple):
     """What one plan is measured from, the equilibrium (x, u) behind it, and its room to spare."""
@@ -40,6 +45,9 @@ class Course:
         self.design, self.choices = design, replace(design.choices, horizon=horizon)
         chosen, plant = self.choices, design.plant
         outlook = chosen.outlook[chosen.outlook.any(axis=1)]
+        iterations = options["max_iterations"]
+        if iterations is None:
+            iterations = int(np.clip(MOST_WORK // horizon, *_ITERATIONS))
         self.planner = CounterfactualMPC(
             horizon,
             outputs=np.vstack([plant.C, outlook]),
@@ -48,7 +56,8 @@ class Course:
             u_scale=chosen.u_scale,
             terminal=chosen.terminal,
             **plant.options,
-            **options,
+            bound_price=options["bound_price"],
+            max_iterations=iterations,
         )
         scale, reserve = np.concatenate([chosen.x_scale, chosen.u_scale]), design.reserve
         self._blank = reserve.blank(horizon, scale) if reserve.needed else None

@@ -25,7 +25,7 @@ class Lqr:
     """
 
     def __init__(self, A: Array, B: Array, Q: Array) -> None:
-        P = self.cost_to_go = _riccati(A, B, Q)
+        P = self.cost_to_go = riccati(A, B, Q)
         self.gain = np.linalg.solve(np.eye(B.shape[1]) + B.T @ P @ B, B.T @ P @ A)
         self.closed = A - B @ self.gain
         steps, flows, stride, leap = [0], [np.eye(len(A))], 1, self.closed
@@ -44,7 +44,7 @@ class Lqr:
         return int(self.steps[min(late.sum(), len(late) - 1)])
 
 
-def _riccati(A: Array, B: Array, Q: Array) -> Array:
+def riccati(A: Array, B: Array, Q: Array) -> Array:
     """Solve by doubling the horizon, which unlike SciPy's method takes any singular A or Q."""
     G, P, identity = B @ B.T, Q, np.eye(len(A))
     with np.errstate(all="ignore"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,14 +11,19 @@ import numpy as np
 from cf_mpc import checks
 from cf_mpc.checks import Array
 from cf_mpc.control.plan import Plan
+from cf_mpc.control.regulation.actuation import Actuation
+from cf_mpc.control.regulation.course import MOST_WORK
 from cf_mpc.control.regulation.design import Choices
+from cf_mpc.control.regulation.health import Health
+from cf_mpc.control.regulation.history import History
 from cf_mpc.control.regulation.memory import Memory
+from cf_mpc.control.regulation.noise import JITTER
 from cf_mpc.control.regulation.overrides import checked_overrides
 from cf_mpc.control.regulation.plant import checked_plant
 from cf_mpc.control.regulation.steering import Steering
 from cf_mpc.control.regulation.systems import model_of
 from cf_mpc.control.regulation.target import Target
-from cf_mpc.control.regulation.units import Responses
+from cf_mpc.control.regulation.units import QUICKEST, Responses
 from cf_mpc.errors import InputError, NotSolvedError
 from cf_mpc.programming.status import Status
 
@@ -54,6 +60,10 @@ class Regulator:
         bound_price: `linear` and `quadratic`, at which a limit may then be traded for the rest.
         max_iterations: Of the solver.
         horizon: This and the rest override what is derived; see `Choices`.
+
+    Attributes:
+        actuation: None, until the steps prove that the inputs act late or with another gain. Plans
+            then allow for that, and begin from the state at which their first input will act.
     """
 
     def __init__(
@@ -112,6 +122,7 @@ class Regulator:
         self._memory = Memory(self.plant)
         self._steering: Steering | None = None
         self._given_target: Array | None = None
+        self._begin_history()
 
     def step(
         self,
@@ -136,39 +147,53 @@ class Regulator:
         Raises:
             InputError: An argument is malformed. The Regulator is then as it was.
         """
-        memory, steering = self._memory, self._steering
-        values, state = memory.values, memory.checked_state(x)
-        extras = u_previous is not None or drift is not None or target is not None
-        if extras:
+        memory = self._memory
+        state = memory.checked_state(x)
+        if u_previous is not None or drift is not None or target is not None:
             self._take(setpoint, u_previous, drift, target)
         else:
             self._given_target = None
             if setpoint is not None:
                 memory.take_setpoint(setpoint)
-        values[memory.state] = state
-        if steering is None:
-            values[memory.prediction] = state
-            steering = self._steering = self._start()
+        self._history.steps.append((state.tobytes(), memory.input, self._drift))
+        memory.values[memory.state] = state
+        if self.actuation is not None:
+            state = self._ahead(self.actuation)
+        steering = self._steering or self._first_steering(resting=u_previous is not None)
         memory.step += 1
 
         course = steering.course
         aim = course.learn(memory)
         unusual = target is not None or len(memory.setpoints) > 1 or memory.jumped_at == memory.step
         if aim is None or unusual or memory.step >= steering.routine_until:
-            plan = steering.plan(self._given_target)
+            plan = self._careful_plan(steering, 0)
         else:
             plan = course.plan(state, aim, memory.input)
             if plan.status is not Status.SOLVED or not (
                 plan.cost < _NEGLIGIBLE or course.ends_well(plan, aim)
             ):
-                plan = steering.plan(None)
+                work = plan.iterations * len(plan.inputs)
+                plan = self._careful_plan(steering, work) if work < MOST_WORK else plan
         memory.input = plan.inputs[0].copy()
         if plan.status is Status.SOLVED:
-            values[memory.prediction] = plan.states[0]
+            memory.values[memory.prediction] = plan.states[0]
         else:
-            moved = self.plant.A @ state + self.plant.B @ memory.input
+            values, plant = memory.values, course.design.plant
+            moved = plant.A @ values[memory.state] + plant.B @ memory.input
             values[memory.prediction] = moved + values[memory.drift] + values[memory.disturbance]
         return plan
+
+    @property
+    def health(self) -> Health:
+        """Whether the plant has lately behaved as the model does, without cycling."""
+        if self._steering is None:
+            return Health()
+        target, steady = self.target, self._memory.step - self._memory.changed_at
+        rest, n = np.concatenate([target.state, target.input]), len(self.plant.A)
+        health = self._history.health(self._steering.course.design, rest, steady)
+        if self.actuation is None:
+            return health
+        return replace(health, unlike_model=(*health.unlike_model, *self.plant.names[n:]))
 
     @property
     def choices(self) -> Choices:
@@ -200,6 +225,61 @@ class Regulator:
             memory.take_setpoint(setpoint)
         memory.values[memory.prediction] += self.plant.B @ (applied - memory.input)
         memory.input, memory.values[memory.drift], self._given_target = applied, known, target
+        self._drift = known.copy()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if "_history" not in state:  # saved before there was one
+            self._begin_history()
+
+    def _begin_history(self) -> None:
+        self._history, self._drift = (
+            History(self.plant),
+            self._memory.values[self._memory.drift].copy(),
+        )
+        self.actuation: Actuation | None = None
+
+    def _careful_plan(self, steering: Steering, work: int) -> Plan:
+        """Plan a step that is not routine, after `work` was spent on it."""
+        memory, design = self._memory, steering.course.design
+        surprise = memory.values[memory.state] - memory.values[memory.prediction]
+        if design.choices.learning_rate and abs(design.jitter @ surprise).max() > JITTER:
+            known = self.actuation or Actuation(np.ones(len(memory.input)), 0.0)
+            if found := self._history.actuation(known, design.choices.x_scale):
+                steering = self._adopt(found)
+        return steering.plan(self._given_target, work)
+
+    def _adopt(self, actuation: Actuation) -> Steering:
+        """Design anew for these gains. What they leave unexplained is the disturbance."""
+        memory, plant = self._memory, replace(self.plant, B=self.plant.B * actuation.gains)
+        self.actuation = actuation
+        memory.values[memory.disturbance] = self._history.upset(actuation)
+        self._ahead(actuation)
+        self._steering = Steering(plant, Responses(plant), memory, self._overrides, self._options)
+        return self._steering
+
+    def _ahead(self, actuation: Actuation) -> Array:
+        """Put the state at which the next input will act in place of the measured one."""
+        memory, disturbance = self._memory, self.disturbance
+        ahead = memory.values[memory.state] = self._history.ahead(actuation, disturbance)
+        memory.values[memory.prediction] = ahead - self._history.upset(actuation) + disturbance
+        return ahead
+
+    def _first_steering(self, *, resting: bool) -> Steering:
+        """Design for the first move. If the plant may be `resting`, start without a bump."""
+        memory = self._memory
+        memory.values[memory.prediction] = memory.values[memory.state]
+        self._steering = self._start()
+        if resting and self._given_target is None and self.choices.learning_rate:
+            target = self.target
+            push = target.input - memory.input
+            responses, n = self._responses, len(self.plant.A)
+            # Far from the target, the last input says nothing of what will hold the plant there.
+            near = responses.states[responses.index(max(QUICKEST, n))] @ abs(push)
+            away = abs(memory.values[memory.state] - target.state)
+            if (away <= near + 1e-9 * abs(target.state)).all():
+                memory.values[memory.disturbance] = self.plant.B @ push
+        return self._steering
 
     def _start(self) -> Steering:
         return Steering(self.plant, self._responses, self._memory, self._overrides, self._options)

@@ -10,7 +10,7 @@ import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.control.plan import Plan
-from cf_mpc.control.regulation.course import Course
+from cf_mpc.control.regulation.course import MOST_WORK, Course
 from cf_mpc.control.regulation.design import Design
 from cf_mpc.control.regulation.memory import Memory
 from cf_mpc.control.regulation.noise import Berth, NoiseWatch
@@ -20,6 +20,8 @@ from cf_mpc.control.regulation.target import Equilibria, Target
 from cf_mpc.control.regulation.units import Responses, units_for
 from cf_mpc.programming.status import Status
 
+_FOR_A_MOVE = 20  # times as much, in the step that begins a new move
+_COLD = 40  # iterations to expect of a plan that has none before it to start from
 _LONGER = 1.5  # the factor by which a horizon grows
 _STRIDE_TRIES, _SHORTER_STRIDE, _LONGER_STRIDE = 12, 3.0, 1.2
 
@@ -31,6 +33,8 @@ class Steering:
         course: The one in force.
         routine_until: The step from which `plan` is needed, even if nothing else calls for it.
     """
+
+    _upset = False  # even the waypoint is out of sight; here, since older pickles lack it
 
     def __init__(
         self,
@@ -64,9 +68,11 @@ class Steering:
         )
         return rests.described(target, setpoint, pressed)
 
-    def plan(self, given: Array | None) -> Plan:
-        """Plan with care. `given` is a target (x, u) that replaces the derived one."""
+    def plan(self, given: Array | None, work: int) -> Plan:
+        """Plan with care, after `work`. `given` is a target (x, u) in place of the derived one."""
         memory, state, step = self._memory, self._state(), self._memory.step
+        self._work = MOST_WORK * (_FOR_A_MOVE if memory.jumped_at == step else 1)
+        self._work_left = self._work - work
         surprise = state - memory.values[memory.prediction]
         self._berth.update(step, surprise)
         excess = self._noise.excess(step, self.course.design.jitter @ surprise)
@@ -90,6 +96,8 @@ class Steering:
         while True:
             design, horizon = self.course.design, self.course.choices.horizon
             plan, sound = self._try(self._wanted(given, self._seen()))
+            if self._work_left <= 0:
+                return plan
             if sound:
                 # A start far from rest can need a larger move than its outputs show.
                 swing = abs((plan.states - self.course.problem[1].x_ref) @ self._plant.C.T)
@@ -98,7 +106,7 @@ class Steering:
             elif plan.status is not Status.SOLVED:
                 if not self._shorten():
                     return plan
-            elif horizon < min(design.longest, self._ceiling):
+            elif horizon < min(design.longest, self._ceiling, self._work / (_LONGER * _COLD)):
                 self._follow(design, min(math.ceil(_LONGER * horizon), design.longest))
             elif given is not None:
                 return plan
@@ -119,7 +127,8 @@ class Steering:
         """Aim as far on from the waypoint as a plan can still see its end: a reference governor."""
         goals = self._wanted(None, self._seen())[:, : len(self._plant.A)] @ self._plant.C.T
         stride = self._stride
-        for _ in range(_STRIDE_TRIES if stride == 1 else 1):
+        tries = _STRIDE_TRIES if stride == 1 else 1
+        for _ in range(0 if self._upset or self._work_left <= 0 else tries):
             nearer = waypoint + stride * (goals - waypoint)
             plan, sound = self._try(self._wanted(None, nearer))
             if sound:
@@ -127,9 +136,12 @@ class Steering:
                 self._stride = min(_LONGER_STRIDE * stride, 1.0)
                 return plan
             stride /= _SHORTER_STRIDE
+            if self._work_left <= 0:
+                break
         plan, sound = self._try(self._wanted(None, waypoint[None]))
-        while plan.status is not Status.SOLVED and self._shorten():
+        while plan.status is not Status.SOLVED and self._work_left > 0 and self._shorten():
             plan, sound = self._try(self._wanted(None, waypoint[None]))
+        self._upset = not sound
         if sound:
             self._stride = max(stride, _SHORTER_STRIDE**-_STRIDE_TRIES)
         else:  # an upset has put even that out of sight, so come to rest first
@@ -141,6 +153,7 @@ class Steering:
         state = self._state()
         aim = self.course.aim(state, self._drift(), targets)
         plan = self.course.plan(state, aim, self._memory.input)
+        self._work_left -= plan.iterations * len(plan.inputs)
         sound = plan.status is Status.SOLVED and self.course.ends_well(plan, aim)
         if sound:
             self._ceiling = math.inf

@@ -59,13 +59,14 @@ class Equilibria:
 
     def __init__(self, plant: Plant, units: Units, unstable: bool) -> None:
         n, m, p = plant.sizes
-        self._plant, self.matters = plant, _states_that_matter(plant)
+        self._plant = plant
+        self.matters = states_that_matter(plant.A, np.vstack([plant.C, plant.rows[:, :n]]))
         unit = np.concatenate([units.states, units.span])
         states, inputs = np.split(np.eye(n + m), [n])
         outputs = plant.C @ states * unit / units.ranges[:, None]
         rest = (np.hstack([plant.A, plant.B]) - states) * unit / units.states[:, None]
         rest[~self.matters] = 0.0
-        solve, free, conserved = _least_squares(rest)
+        solve, free, conserved = least_squares(rest)
         self._scale = np.linalg.norm(plant.rows * unit, axis=1)
         self._scale[self._scale == 0] = 1.0
 
@@ -74,10 +75,10 @@ class Equilibria:
         drift, state = drift / units.states[:, None], state / units.states[:, None]
         z = -solve @ drift
         # What neither inputs nor time can change stays as it is.
-        z, free = _nearest(z, free, conserved.T @ states, conserved.T @ state)
+        z, free = nearest(z, free, conserved.T @ states, conserved.T @ state)
         # In these coordinates distance is length: of changes that spare the outputs, and of all.
         ties = np.vstack([outputs, _TIES[0] * inputs, _TIES[1] * states])
-        spare = _nearest(z, free, outputs, outputs @ z)[1]
+        spare = nearest(z, free, outputs, outputs @ z)[1]
         self._moves = [
             unit[:, None] * basis @ np.linalg.inv(np.linalg.qr(ties @ basis)[1])
             for basis in (spare, free)
@@ -88,7 +89,7 @@ class Equilibria:
             (inputs, (plant.u_ref / units.span)[:, None] * one),
             (states, state),
         ):
-            z, free = _nearest(z, free, rows, wanted)
+            z, free = nearest(z, free, rows, wanted)
         parts = np.split(unit[:, None] * z, np.cumsum([n, p, n]), axis=1)
         self.from_drift, self.from_setpoint, self.from_state, self.offset = parts
         self.slack = _ROUNDING * (self._scale + abs(plant.bounds))
@@ -114,11 +115,11 @@ class Equilibria:
             return ideal, room < -self.slack
         room = (room - self._short) / self._scale
         for moves, pushes in zip(self._moves, self._pushes, strict=True):
-            if found := _least_distance(pushes, room):
+            if found := least_distance(pushes, room):
                 return ideal + moves @ found[0], found[1]
         ease = 1e3 / (np.linalg.norm(pushes, axis=1).max() or 1.0)
         give = np.diag(np.where(self._plant.hard, 1e-3, 1.0))
-        found = _least_distance(np.hstack([ease * pushes, give]), room)
+        found = least_distance(np.hstack([ease * pushes, give]), room)
         assert found is not None, "with every limit able to give, there is always a solution"
         return ideal + ease * moves @ found[0][: len(moves.T)], found[1]
 
@@ -134,31 +135,31 @@ class Equilibria:
         return Target(state, inputs, outputs, reachable, tuple(in_the_way))
 
 
-def _states_that_matter(plant: Plant) -> Any:
-    n = len(plant.A)
-    matters = np.vstack([plant.C, plant.rows[:, :n]]).any(axis=0)
-    while (more := matters | plant.A[matters].any(axis=0)).sum() > matters.sum():
+def states_that_matter(A: Array, rows: Array) -> Any:
+    """Say for each state whether it can affect one of the rows, or all may run away."""
+    matters = rows.any(axis=0)
+    while (more := matters | A[matters].any(axis=0)).sum() > matters.sum():
         matters = more
-    others = plant.A[np.ix_(~matters, ~matters)]
+    others = A[np.ix_(~matters, ~matters)]
     return matters | (others.size > 0 and abs(np.linalg.eigvals(others)).max() > 1 + 1e-6)
 
 
-def _least_squares(matrix: Array) -> tuple[Array, Array, Array]:
+def least_squares(matrix: Array) -> tuple[Array, Array, Array]:
     """Return the pseudo-inverse of a matrix whose entries are near 1, and both its null spaces."""
     left, values, right = np.linalg.svd(matrix)
     rank = int((values > _RANK).sum())
     return right[:rank].T / values[:rank] @ left[:, :rank].T, right[rank:].T, left[:, rank:]
 
 
-def _nearest(z: Array, free: Array, rows: Array, wanted: Array) -> tuple[Array, Array]:
+def nearest(z: Array, free: Array, rows: Array, wanted: Array) -> tuple[Array, Array]:
     """Move z along `free` until `rows` z is nearest `wanted`; return it and the freedom left."""
     if not (free.size and rows.size):
         return z, free
-    solve, left_over, _ = _least_squares(rows @ free)
+    solve, left_over, _ = least_squares(rows @ free)
     return z + free @ solve @ (wanted - rows @ z), free @ left_over
 
 
-def _least_distance(rows: Array, room: Array) -> tuple[Array, Any] | None:
+def least_distance(rows: Array, room: Array) -> tuple[Array, Any] | None:
     """Return the shortest v with rows v <= room and its active rows, or None if there is none.
 
     This is Lawson and Hanson's reduction to non-negative least squares.

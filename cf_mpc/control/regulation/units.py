@@ -96,7 +96,7 @@ def units_for(plant: Plant, responses: Responses, moves: Array) -> Units:
     # An input that its bounds pin has no range, and any unit will do for it.
     stated = np.where(np.isfinite(plant.span), plant.span, RAMP * plant.u_rate)
     stated[stated == 0] = math.inf
-    span, anchored = _spans(paced, stated, moves)
+    span, anchored = input_spans(paced, stated, moves)
     inputs = np.where(np.isfinite(stated), span, span / OPEN_HASTE)
     inputs = np.minimum(inputs, RAMP * plant.u_rate)
 
@@ -118,7 +118,7 @@ def units_for(plant: Plant, responses: Responses, moves: Array) -> Units:
     return Units(states, span, inputs, soon, late / (late / soon).min(), sizes, covered)
 
 
-def _spans(gains: Array, stated: Array, moves: Array) -> tuple[Array, Any]:
+def input_spans(gains: Array, stated: Array, moves: Array) -> tuple[Array, Any]:
     """Give each input without a range one that matches its fellows', or else suits the move.
 
     Also say for each output whether anything has set its size yet.
