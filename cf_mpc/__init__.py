@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from cf_mpc.control.plan import Plan
     from cf_mpc.control.planners import LQR, CounterfactualMPC
     from cf_mpc.control.regulation.regulator import Regulator
+    from cf_mpc.process.model import Model
+    from cf_mpc.process.regulator import OutputRegulator
     from cf_mpc.programming.status import Status
 
 __all__ = [
@@ -20,7 +22,9 @@ __all__ = [
     "CfMpcError",
     "CounterfactualMPC",
     "InputError",
+    "Model",
     "NotSolvedError",
+    "OutputRegulator",
     "Plan",
     "Regulator",
     "Status",
@@ -33,6 +37,8 @@ keep_old_paths()
 _HOMES = {
     "CounterfactualMPC": "control.planners",
     "LQR": "control.planners",
+    "Model": "process.model",
+    "OutputRegulator": "process.regulator",
     "Plan": "control.plan",
     "Regulator": "control.regulation.regulator",
     "Status": "programming.status",

@@ -15,7 +15,7 @@ from cf_mpc.cli.plots.files import check_target, save
 from cf_mpc.errors import InputError
 
 DONE, NOT_DONE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-_COMMANDS = ("navigate", "compare", "solve", "simulate", "study")
+_COMMANDS = ("navigate", "compare", "solve", "simulate", "identify", "study")
 
 
 class _Parser(argparse.ArgumentParser):

@@ -1,0 +1,1 @@
+"""The linear loop that an OutputRegulator follows where no limit is in the way."""

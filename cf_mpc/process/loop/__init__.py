@@ -1,0 +1,1 @@
+"""What an OutputRegulator does at each step: observe, aim, plan and watch."""
