@@ -163,7 +163,8 @@ class Bicycle(Unicycle):
 
     def turning(self, state: BodyState, limits: RobotLimits) -> Turning:
         """Return the steering angle, which the lock and the steering rate limit."""
-        return Turning(state.steering, state.steering, self._steering.lock, self._steering.rate)
+        car = limits.steering or self._steering
+        return Turning(state.steering, state.steering, car.lock, car.rate)
 
     def linearised(
         self, start: Array, inputs: Array, response: BaseResponse

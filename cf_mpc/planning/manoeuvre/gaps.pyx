@@ -212,6 +212,26 @@ cdef class Gaps:
                 gaps[i] = self.least
         return np.asarray(gaps)
 
+    def ahead(
+        self,
+        const double[:, :] poses,
+        const double[:] travels,
+        const double[:] turns,
+        const double[:] shares,
+        double margin,
+    ):
+        """Return how many times over each move could be made from its pose, at most `shares`."""
+        cdef double[::1] free = np.zeros(travels.shape[0])
+        cdef double x, y, yaw, gap
+        cdef int i
+        for i in range(free.shape[0]):
+            x, y, yaw = poses[i, 0], poses[i, 1], poses[i, 2]
+            gap = self.look(x, y, yaw, self.reach, NULL)
+            free[i] = shares[i] * self.run(
+                x, y, yaw, gap, shares[i] * travels[i], shares[i] * turns[i], smaller(margin, gap / 2)
+            )
+        return np.asarray(free)
+
     def contacts(
         self, const double[:, :] poses, const double[:] travels, const double[:] turns, double reach
     ):

@@ -32,7 +32,7 @@ def outline_requirements(
     rows = np.zeros((*gap.shape, 5 + setup.sideways))
     rows[:, :, 0], rows[:, :, 1], rows[:, :, 2] = -away.real, -away.imag, -by_yaw
     # The manoeuvre has already weighed what it gives up, and a car may have no lock left for more.
-    most = np.maximum(gap - wished, 0.0) - by_yaw * wanted.turns
+    most = np.maximum(gap - wished, unit / 4) - by_yaw * wanted.turns
     most[gap >= gaps.reach] = np.inf
     planes = zip(_SIDES, rows, most, strict=True)
     return PlanRequirements(

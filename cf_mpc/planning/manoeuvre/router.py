@@ -22,6 +22,7 @@ from cf_mpc.planning.local.plan_requirements import PlanRequirements
 from cf_mpc.planning.local.reference import Reference
 from cf_mpc.planning.local.speed_profile import USABLE, PlanSetup
 from cf_mpc.planning.manoeuvre.band import is_drivable, smoothed
+from cf_mpc.planning.manoeuvre.caution import cautious
 from cf_mpc.planning.manoeuvre.follower import Follower
 from cf_mpc.planning.manoeuvre.requirements import outline_requirements
 from cf_mpc.planning.manoeuvre.search import (
@@ -61,7 +62,7 @@ class ManoeuvreRouter:
     follower: Follower
 
     def __init__(self, known: KnownObstacles | None) -> None:
-        self._known = known
+        self._known, self._reaction = known, 0.3
         self.forget()
 
     def forget(self) -> None:
@@ -114,6 +115,7 @@ class ManoeuvreRouter:
     ) -> tuple[Reference, PlanRequirements]:
         """Return what the plan is to follow, at no more than `most` in each step, and how well."""
         state, limits = self._state, self._limits
+        self._reaction = response.lag.time + min(response.doubt, 0.1)
         if most is not None:
             self._moved = self._now  # if it stands, that is by choice
         wanted = self.follower.reference(state, limits, response, setup, most)
@@ -135,14 +137,21 @@ class ManoeuvreRouter:
         due = astray or tighter or follower.time > _WINDOW / 4 or target.has_shifted
         if self._rounds or shut < math.inf or (due and self._now - self._smoothed > _SMOOTH_EVERY):
             self._rounds, self._smoothed = max(self._rounds - 1, 0), self._now
-            if better := self._smooth(follower.trajectory, follower.time, target, tightest):
-                follower.follow(better)
-                shut, self._tightest = self._survey(better, 0.0)
+            better = self._smooth(follower.trajectory, follower.time, target, tightest)
+            if better or follower.time > _WINDOW / 4:
+                self._follow(
+                    better or Trajectory(follower.trajectory.between(follower.time), limits)
+                )
+                shut, self._tightest = self._survey(follower.trajectory, 0.0)
         lost = follower.astray > max(size_of(limits) / 3, 0.2)
         if lost:
             follower.follow(_braking(self._state, limits))
         if shut < math.inf or lost or self._is_stalled() or target.is_running_out(left, limits):
             self._keep_the_first_part(math.inf if lost else shut)
+
+    def _follow(self, trajectory: Trajectory) -> None:
+        speed = self._state.velocity.real
+        self.follower.follow(cautious(trajectory, speed, self.gaps, self._reaction, self._limits))
 
     def _survey(self, trajectory: Trajectory, time: float) -> tuple[float, float]:
         """Return the time at which a trajectory is shut, and the least gap, from a time on."""
@@ -237,7 +246,7 @@ class ManoeuvreRouter:
                 return
         elif trajectory.overspeed > _hurry(limits):
             return
-        follower.follow(trajectory)
+        self._follow(trajectory)
         self._tightest = self._survey(trajectory, 0.0)[1]
         self._complete, self._onward, self._moved = True, None, self._now
 
@@ -282,9 +291,7 @@ class ManoeuvreRouter:
         self.blockage = (
             self.blockage
             or target.fault
-            or (
-                f"no way to the goal: the body finds no room at ({place.real:.1f}, {place.imag:.1f})"
-            )
+            or f"no way to the goal: the body has no room at ({place.real:.1f}, {place.imag:.1f})"
         )
 
     def _route(self, target: Target) -> Route:

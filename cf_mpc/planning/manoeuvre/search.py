@@ -104,7 +104,7 @@ def search(
             yield
         if trees.moves is not None:
             return trees.moves
-    return start.position if gaps.at(*start[:3]) < wished_gap(limits) else goal.position
+    return start.position if trees.stuck_at_the_start else goal.position
 
 
 def _lattice(limits: RobotLimits, *, tight: bool) -> Lattice:

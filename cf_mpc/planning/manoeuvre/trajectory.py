@@ -17,6 +17,7 @@ from cf_mpc.planning.manoeuvre.search import End
 INTERVAL = 0.2  # s between two poses, about
 
 _STEERING = 0.92  # of the limit on its rate; the rest is kept for corrections
+_CURVES = 0.5  # of the traction that curves may take
 _STILL = 1e-4  # m and rad in one move
 
 
@@ -27,7 +28,7 @@ class Trajectory:
         states: Rows of x, y, yaw and a car's steering angle. The yaw is not wrapped.
         limits: Those that set the times.
         speed: At the start, with its sign.
-        most: The greatest speed for each move, if there is one besides the limits.
+        slowest: The seconds that each move must take at least, besides what the limits ask.
 
     Attributes:
         travels: Of each move, with their signs. `turns` likewise.
@@ -36,7 +37,7 @@ class Trajectory:
     """
 
     def __init__(
-        self, states: Array, limits: RobotLimits, speed: float = 0.0, most: Array | None = None
+        self, states: Array, limits: RobotLimits, speed: float = 0.0, slowest: Array | None = None
     ) -> None:
         self.states, self.limits = states, limits
         self.positions: Points = states[:, 0] + 1j * states[:, 1]
@@ -44,7 +45,7 @@ class Trajectory:
         chords = np.diff(self.positions) * np.exp(-1j * (states[:-1, 2] + self.turns / 2))
         self.travels: Array = chords.real / np.sinc(self.turns / math.tau)
         self.slips: Array = chords.imag
-        seconds, onset = self._timed(speed, most)
+        seconds, onset = self._timed(speed, slowest)
         self.times, self.overspeed = np.append(0.0, np.cumsum(seconds)), abs(speed) - onset
 
     @classmethod
@@ -106,12 +107,15 @@ class Trajectory:
         middles = np.append(self.times[:-1] + seconds / 2, self.duration)
         return middles, np.append(self.travels / seconds, 0), np.append(self.turns / seconds, 0)
 
-    def _timed(self, speed: float, most: Array | None) -> tuple[Array, float]:
+    def _timed(self, speed: float, slowest: Array | None) -> tuple[Array, float]:
         limits, travels, turns = self.limits, self.travels, self.turns
         fastest = np.where(travels < -_STILL, limits.reverse_speed or limits.speed, limits.speed)
-        if most is not None:
-            fastest = np.minimum(fastest, most)
         seconds = np.maximum(np.abs(travels) / fastest, np.abs(turns) / (USABLE * limits.turn_rate))
+        seconds = np.maximum(
+            seconds, np.sqrt(np.abs(travels * turns) / (_CURVES * limits.traction))
+        )
+        if slowest is not None:
+            seconds = np.maximum(seconds, slowest)
         if limits.steering:
             steering = np.abs(np.diff(self.states[:, 3])) / (_STEERING * limits.steering.rate)
             seconds = np.maximum(seconds, steering)

@@ -8,6 +8,7 @@ from cf_mpc.planning.manoeuvre.wavefront import Wavefront
 class Trees:
     seconds: float
     moves: Moves | None
+    stuck_at_the_start: bool
     def __init__(
         self,
         gaps: Gaps,

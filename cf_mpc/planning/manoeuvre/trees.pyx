@@ -103,6 +103,11 @@ cdef class Trees:
         if node.margin > 0 and (node is tree.root or node.gap > self.margin):
             heappush(tree.open, node)
 
+    @property
+    def stuck_at_the_start(self):
+        """Whether that is the end with fewer ways to go on."""
+        return len(self.ahead.open) < len(self.back.open)
+
     def grow(self, long work, double haste):
         """Go on until the gaps' work has reached `work`. Return whether there is more to try.
 

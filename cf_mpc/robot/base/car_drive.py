@@ -17,6 +17,7 @@ from cf_mpc.kinematics.step import Step
 from cf_mpc.planning.navigator import RouteStep
 from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.base.drive import Limiter, tick_period
+from cf_mpc.robot.base.movement import STILL
 from cf_mpc.robot.base.state_estimate import StateEstimator
 from cf_mpc.robot.base.velocity_drive import VelocityDrive
 from cf_mpc.robot.inputs.odometry import Motion
@@ -33,9 +34,6 @@ class CarEstimator(StateEstimator):
 
     A car's turn rate is its speed times its curvature, whatever was asked for. What is logged is
     the command that would give that turn rate to a base that turns on the spot.
-
-    Attributes:
-        held: The steering angle on a base that holds it at rest. `centred` is on one that does not.
     """
 
     def __init__(self, steering: SteeringLimits, tick: float) -> None:
@@ -68,7 +66,7 @@ class CarEstimator(StateEstimator):
         if speed:
             self._holding += min(max(aim - self._holding, -most), most)
         after, model = math.tan(self.angle) / wheelbase, self.model
-        rolling = self._log.run(now, now, model).velocity.real / model.gain
+        rolling = super().state(now).velocity.real / model.gain
         swerve = model.lag * rolling * (after - before) / max(elapsed, 1e-6)
         super().send(now, Command(command.linear, speed * (before + after) / 2 + swerve))
 
@@ -109,9 +107,13 @@ class CarDrive(VelocityDrive):
         return step
 
     def guarded(self, now: float, command: Command, limit: Limiter) -> Command:
-        """Return as much of a command as the guard lets through, with the same steering."""
-        speed = super().guarded(now, command, limit).linear
-        return Command(speed, (command.turn_rate * speed / command.linear).real if speed else 0.0)
+        """Return as much of a command as the guard lets through."""
+        safe = super().guarded(now, command, limit)
+        if safe.linear or not command.linear or abs(self.state(now).velocity) < STILL:
+            return safe
+        # The guard counts on the arc, which a zero would leave while the car still rolls.
+        share = min(abs(self._creep / command.linear), 1.0)
+        return Command(share * command.linear, share * command.turn_rate)
 
     def halt(self, now: float, motion: Motion | None) -> Command:
         """Return zero, at once."""
