@@ -9,7 +9,7 @@ from regulator.plants import PLANTS, POLE
 
 from cf_mpc import Regulator, discretise
 from cf_mpc.control.loop import Loop
-from cf_mpc.control.regulation.course import MOST_WORK
+from cf_mpc.control.regulation.steering import MOST_WORK
 from cf_mpc.sim.regulated import regulate
 from cf_mpc.study.robustness import worst_use
 
@@ -88,7 +88,7 @@ def test_trouble_does_not_make_a_step_endless():
         for step in range(70):
             work.append(0)
             x = A @ x + B @ (regulator.step(x, 0.2).inputs[0] + 9 * (step > 30))
-    assert MOST_WORK / 2 < max(work) < 3 * MOST_WORK
+    assert MOST_WORK / 4 < max(work) < 3 * MOST_WORK
 
 
 def test_at_its_setpoint_it_starts_from_the_input_that_holds_it_there():

@@ -14,10 +14,8 @@ from cf_mpc.control.regulation.design import Design
 from cf_mpc.control.regulation.memory import Memory
 from cf_mpc.control.regulation.noise import JITTER
 
-MOST_WORK = 15_000
-"""Of iterations times the horizon. A step that has done so much leaves its search to the next."""
-
-_ITERATIONS = 100, 300  # the least and the most that one plan is allowed
+_MOST_WORK_OF_A_PLAN = 20_000  # of iterations times the horizon
+_ITERATIONS = 100, 300  # the least and the most that it is allowed
 
 
 class Aim(NamedTuple):
@@ -47,7 +45,7 @@ class Course:
         outlook = chosen.outlook[chosen.outlook.any(axis=1)]
         iterations = options["max_iterations"]
         if iterations is None:
-            iterations = int(np.clip(MOST_WORK // horizon, *_ITERATIONS))
+            iterations = int(np.clip(_MOST_WORK_OF_A_PLAN // horizon, *_ITERATIONS))
         self.planner = CounterfactualMPC(
             horizon,
             outputs=np.vstack([plant.C, outlook]),

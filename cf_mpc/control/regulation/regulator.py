@@ -12,7 +12,6 @@ from cf_mpc import checks
 from cf_mpc.checks import Array
 from cf_mpc.control.plan import Plan
 from cf_mpc.control.regulation.actuation import Actuation
-from cf_mpc.control.regulation.course import MOST_WORK
 from cf_mpc.control.regulation.design import Choices
 from cf_mpc.control.regulation.health import Health
 from cf_mpc.control.regulation.history import History
@@ -20,7 +19,7 @@ from cf_mpc.control.regulation.memory import Memory
 from cf_mpc.control.regulation.noise import JITTER
 from cf_mpc.control.regulation.overrides import checked_overrides
 from cf_mpc.control.regulation.plant import checked_plant
-from cf_mpc.control.regulation.steering import Steering
+from cf_mpc.control.regulation.steering import MOST_WORK, Steering
 from cf_mpc.control.regulation.systems import model_of
 from cf_mpc.control.regulation.target import Target
 from cf_mpc.control.regulation.units import QUICKEST, Responses

@@ -10,7 +10,7 @@ import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.control.plan import Plan
-from cf_mpc.control.regulation.course import MOST_WORK, Course
+from cf_mpc.control.regulation.course import Course
 from cf_mpc.control.regulation.design import Design
 from cf_mpc.control.regulation.memory import Memory
 from cf_mpc.control.regulation.noise import Berth, NoiseWatch
@@ -20,8 +20,11 @@ from cf_mpc.control.regulation.target import Equilibria, Target
 from cf_mpc.control.regulation.units import Responses, units_for
 from cf_mpc.programming.status import Status
 
+MOST_WORK = 15_000
+"""Of iterations times the horizon. A step that has done so much leaves its search to the next."""
+
 _FOR_A_MOVE = 20  # times as much, in the step that begins a new move
-_COLD = 40  # iterations to expect of a plan that has none before it to start from
+_COLD = 100  # iterations to expect of a plan in trouble, with none before it to start from
 _LONGER = 1.5  # the factor by which a horizon grows
 _STRIDE_TRIES, _SHORTER_STRIDE, _LONGER_STRIDE = 12, 3.0, 1.2
 
@@ -33,8 +36,6 @@ class Steering:
         course: The one in force.
         routine_until: The step from which `plan` is needed, even if nothing else calls for it.
     """
-
-    _upset = False  # even the waypoint is out of sight; here, since older pickles lack it
 
     def __init__(
         self,
@@ -127,8 +128,7 @@ class Steering:
         """Aim as far on from the waypoint as a plan can still see its end: a reference governor."""
         goals = self._wanted(None, self._seen())[:, : len(self._plant.A)] @ self._plant.C.T
         stride = self._stride
-        tries = _STRIDE_TRIES if stride == 1 else 1
-        for _ in range(0 if self._upset or self._work_left <= 0 else tries):
+        for _ in range(_STRIDE_TRIES if stride == 1 else 1):
             nearer = waypoint + stride * (goals - waypoint)
             plan, sound = self._try(self._wanted(None, nearer))
             if sound:
@@ -141,7 +141,6 @@ class Steering:
         plan, sound = self._try(self._wanted(None, waypoint[None]))
         while plan.status is not Status.SOLVED and self._work_left > 0 and self._shorten():
             plan, sound = self._try(self._wanted(None, waypoint[None]))
-        self._upset = not sound
         if sound:
             self._stride = max(stride, _SHORTER_STRIDE**-_STRIDE_TRIES)
         else:  # an upset has put even that out of sight, so come to rest first
