@@ -6,6 +6,7 @@ import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +19,12 @@ from cf_mpc.perception.scene import Scene
 from cf_mpc.planning.crowd.chooser import Way
 from cf_mpc.planning.crowd.crowd_planner import CrowdPlanner
 from cf_mpc.planning.crowd.way_reference import way_reference
-from cf_mpc.planning.local.compromise import Compromise, LocalPlan
-from cf_mpc.planning.local.reference import reference
+from cf_mpc.planning.local.compromise import Compromise, LocalPlan, disc_requirements
+from cf_mpc.planning.local.plan_requirements import PlanRequirements
+from cf_mpc.planning.local.reference import Reference, reference
 from cf_mpc.planning.local.speed_profile import PlanSetup
+from cf_mpc.planning.manoeuvre.handover import Handover
+from cf_mpc.planning.manoeuvre.router import ManoeuvreRouter
 from cf_mpc.planning.route.router import Route, Router
 from cf_mpc.planning.route.user_path import UserPath
 
@@ -101,8 +105,20 @@ class RouteStep(Step):
         return {"clearance_given_up": float(self.local_plan.given_up.max())} if avoiding else {}
 
 
+class _Task(NamedTuple):
+    """What the compromise is to track, and what follows from that for the step."""
+
+    wanted: Reference
+    requirements: PlanRequirements
+    bearing: complex
+    way: Way | None
+
+
 class Navigator:
-    """Keeps what one step leaves to the next: the route, the plan, and whether it has parked."""
+    """Keeps what one step leaves to the next: the route, the plan, and whether it has parked.
+
+    A body that a disc cannot always stand for has a `handover`, which may route it by poses.
+    """
 
     def __init__(
         self,
@@ -111,8 +127,9 @@ class Navigator:
         router: Router,
         scene: Scene | None,
         make_planner: Callable[..., Planner],
+        handover: Handover | None = None,
     ) -> None:
-        self._setup, self._router = setup, router
+        self._setup, self._router, self._handover = setup, router, handover
         self._crowd = CrowdPlanner(scene, setup, make_planner) if scene else None
         self._compromise = Compromise(body, make_planner)
         self._parked = False
@@ -120,6 +137,8 @@ class Navigator:
     def reset(self) -> None:
         """Start afresh from rest."""
         self._compromise.reset()
+        if self._handover:
+            self._handover.reset()
         if self._crowd:
             self._crowd.reset()
         self._parked = False
@@ -143,9 +162,61 @@ class Navigator:
         far = max(abs(user_path.end - state.position), user_path.left, 1.0)
         reachable = math.sqrt(2 * limits.acceleration * far) + abs(state.aim)
         limits = limits._replace(speed=min(limits.speed, 2 * reachable))
-        route = self._router.route(now, user_path, state, limits)
+        if self._handover:
+            route, manoeuvre = self._handover.route(now, user_path, heading, state, limits)
+        else:
+            route, manoeuvre = self._router.route(now, user_path, state, limits), None
         length = float(arc_lengths(route.points)[-1])
-        left = length + route.beyond
+        if manoeuvre:
+            task = self._along_manoeuvre(now, route, length, manoeuvre, state, limits, response)
+        else:
+            task = self._along_route(now, route, length, heading, state, limits, response)
+        local_plan = self._compromise.track(task.wanted, state, limits, response, task.requirements)
+        at_rest = abs(state.aim) <= limits.acceleration * setup.step + limits.min_speed
+        looking = abs(cmath.phase(task.bearing / state.heading)) <= _LOOKING
+        return RouteStep(
+            local_plan,
+            route,
+            user_path.end,
+            acceleration=(complex(local_plan.aims[0]) - state.aim) * state.heading / setup.step,
+            left=length + route.beyond,
+            bearing=task.bearing,
+            parked=self._parked,
+            waiting=bool(route.blockage) and length <= limits.radius and at_rest and looking,
+            among_people=task.way,
+        )
+
+    def _along_manoeuvre(
+        self,
+        now: float,
+        route: Route,
+        length: float,
+        manoeuvre: ManoeuvreRouter,
+        state: BodyState,
+        limits: RobotLimits,
+        response: BaseResponse,
+    ) -> _Task:
+        """Keep to the poses. Among people, only the speed is chosen."""
+        self._parked, setup, way, most = manoeuvre.parked, self._setup, None, None
+        if self._crowd and length > limits.tolerance:
+            way = self._crowd.way(now, route, state, limits, response, NO_POINTS, on_rails=True)
+        if way:
+            middles = way.step * (np.arange(len(way.inputs)) + 0.5)
+            most = np.interp(setup.step * np.arange(1, setup.horizon + 1), middles, way.inputs.real)
+        return _Task(*manoeuvre.reference(response, setup, most), manoeuvre.bearing, way)
+
+    def _along_route(
+        self,
+        now: float,
+        route: Route,
+        length: float,
+        heading: complex | None,
+        state: BodyState,
+        limits: RobotLimits,
+        response: BaseResponse,
+    ) -> _Task:
+        """Follow the route or a way among people, or stand and turn."""
+        setup, left = self._setup, length + route.beyond
         self._parked = not route.blockage and self._parks(route, left, state, limits, response)
         bearing = direction(complex(route.points[1] - route.points[0]), state.heading)
         facing, followed = None, route
@@ -166,20 +237,8 @@ class Navigator:
         reach = float(np.abs(wanted.positions).max()) + 2 * limits.radius + limits.margin
         obstacles = obstacles[np.abs(obstacles - state.position) < (0 if facing else reach)]
         room = min(float(followed.room[:10].min()), length / 2)
-        local_plan = self._compromise.track(wanted, state, limits, response, room, obstacles)
-        at_rest = abs(state.aim) <= limits.acceleration * setup.step + limits.min_speed
-        looking = abs(cmath.phase(bearing / state.heading)) <= _LOOKING
-        return RouteStep(
-            local_plan,
-            route,
-            user_path.end,
-            acceleration=(complex(local_plan.aims[0]) - state.aim) * state.heading / setup.step,
-            left=left,
-            bearing=bearing,
-            parked=self._parked,
-            waiting=bool(route.blockage) and length <= limits.radius and at_rest and looking,
-            among_people=way,
-        )
+        requirements = disc_requirements(wanted, obstacles - state.position, room, limits, setup)
+        return _Task(wanted, requirements, bearing, way)
 
     def _parks(
         self,

@@ -20,8 +20,9 @@ from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState, MotionModel
 from cf_mpc.planning.local.clearance import HALF_PLANES, nearest_obstacles
+from cf_mpc.planning.local.plan_requirements import PlanRequirements
 from cf_mpc.planning.local.reference import Reference
-from cf_mpc.planning.local.speed_profile import USABLE
+from cf_mpc.planning.local.speed_profile import USABLE, PlanSetup
 
 _BEHIND = 1 / 15  # of the way that the reference makes, so that standing still is never cheap
 _ASTRAY = 0.05  # m across the route that are one unit, unless there is more room
@@ -66,17 +67,17 @@ class Compromise:
         state: BodyState,
         limits: RobotLimits,
         response: BaseResponse,
-        room: float,
-        obstacles: Points,
+        requirements: PlanRequirements,
     ) -> LocalPlan:
-        """Plan, or raise `NotSolvedError`. The robot may stray from its route by `room`."""
+        """Plan, or raise `NotSolvedError`."""
         body, step = self._body, response.lag.coasting + response.lag.driven
         # A body that moves sideways has its limits along the route, and any other along itself.
         axis = complex(wanted.tangents[0]) if body.sideways else state.heading
         tangents = wanted.tangents / axis
         ways, to_plan = (tangents, state.heading / axis) if body.sideways else (1.0, 1.0)
-        start = np.append(np.zeros(3), body.parts(state.velocity * to_plan, state.turn_rate))
-        before = body.parts(state.aim * to_plan, state.turn_aim)
+        turning = body.turning(state, limits)
+        start = np.append(np.zeros(3), body.parts(state.velocity * to_plan, turning.value))
+        before = body.parts(state.aim * to_plan, turning.aim)
         u_ref = body.parts(wanted.aims * ways, wanted.turn_aims)
         along = u_ref if self._last is None else np.vstack([self._last[1:], u_ref[-1:]])
         A, B, drift = _from_reference(
@@ -87,16 +88,18 @@ class Compromise:
         x_ref[:, 3:] = body.parts(wanted.speeds * ways, wanted.turn_rates)
 
         both = 1 + 1j
-        most = body.parts(limits.speed * both, limits.turn_rate)
-        rates = step * body.parts(limits.acceleration * both, limits.turn_acceleration)
+        most = body.parts(limits.speed * both, turning.most)
+        rates = step * body.parts(limits.acceleration * both, turning.change)
         # A limit that was lowered is approached at the rate allowed, and `min_speed` is a leap.
         slowing = USABLE * rates * np.arange(1, len(u_ref) + 1)[:, None]
         u_max = np.maximum(most, np.abs(before) - slowing)
         u_min = -u_max
         if not body.sideways:
             u_min[:, 0] = 0.0
-        way = step * np.maximum(np.abs(wanted.speeds), 0.05 * limits.speed).sum()
-        scales = [_BEHIND * way, max(room / 2, _ASTRAY), _ASKEW * limits.turn_rate]
+        if limits.reverse_speed:  # it backs up only where its reference does
+            backing = np.where(wanted.aims < 0, -limits.reverse_speed, 0.0)
+            u_min[:, 0] = np.minimum(backing, before[0] + slowing[:, 0])
+        units = body.parts(requirements.speed * both, _SHARE * turning.most)
         plan = self._loop.plan(
             A,
             B,
@@ -110,9 +113,9 @@ class Compromise:
             u_rate=np.maximum(rates, np.abs(np.diff(u_ref, axis=0, prepend=before[None])))
             if limits.min_speed
             else rates,
-            x_scale=np.append(scales, _SHARE * most),
-            u_scale=_SHARE * most,
-            limits=_half_planes(wanted, obstacles - state.position, limits, len(start)),
+            x_scale=np.append(requirements.scales, units),
+            u_scale=units,
+            limits=requirements.clearances,
         )
         self._last = solved(plan).inputs
         errors = plan.states[:, 0] + 1j * plan.states[:, 1]
@@ -123,6 +126,17 @@ class Compromise:
             state.position + wanted.positions + errors * wanted.tangents,
             np.max(plan.limit_bends, axis=1, initial=0.0),
         )
+
+
+def disc_requirements(
+    wanted: Reference, obstacles: Points, room: float, limits: RobotLimits, setup: PlanSetup
+) -> PlanRequirements:
+    """Return those of a disc that may stray by `room`. The obstacles are from the robot."""
+    way = setup.step * np.maximum(np.abs(wanted.speeds), 0.05 * limits.speed).sum()
+    scales = [_BEHIND * way, max(room / 2, _ASTRAY), _ASKEW * limits.turn_rate]
+    return PlanRequirements(
+        scales, _SHARE * limits.speed, _half_planes(wanted, obstacles, limits, 5 + setup.sideways)
+    )
 
 
 def _from_reference(
