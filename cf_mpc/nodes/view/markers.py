@@ -20,6 +20,7 @@ from cf_mpc.nodes.view.pen import (
     faded,
     text_size,
 )
+from cf_mpc.nodes.view.people import draw_people
 from cf_mpc.nodes.view.screen import Camera
 from cf_mpc.robot.inputs.odometry import Motion
 from cf_mpc.robot.supervisor import Supervisor
@@ -36,18 +37,29 @@ def draw_stage(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion)
     _draw_robot(pen, camera, supervisor, motion)
     _draw_goal(pen, camera, supervisor, motion)
     _draw_plan(pen, supervisor, motion)
+    draw_people(pen, supervisor)
     settings = supervisor.settings
-    if settings.robot_radius and (pinch := supervisor.pinch()):
-        pen.disc("pinch", pinch[0], settings.robot_radius + settings.clearance, faded(PURPLE, 0.4))
+    if settings.avoids and (pinch := supervisor.pinch()):
+        size = settings.limits.footprint.inscribed + settings.clearance
+        pen.disc("pinch", pinch[0], size, faded(PURPLE, 0.4))
 
 
 def _draw_robot(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion) -> None:
     settings, here = supervisor.settings, motion.position
     colour, dark = (AMBER, DARK_AMBER) if settings.adapts else (BLUE, DARK_BLUE)
-    radius = settings.robot_radius or _DOT * pen.pixel
-    pen.disc("robot", here, radius, faded(colour, 0.8), layer=2)
-    wished = here if settings.robot_radius and settings.clearance else None
-    pen.disc("clearance", wished, radius + settings.clearance, faded(colour, 0.3))
+    footprint = settings.limits.footprint
+    radius = footprint.radius or _DOT * pen.pixel
+    if footprint.corners:
+        points, normals = footprint.outline(radius)
+        for name, ring, shade in (
+            ("robot", points, dark),
+            ("clearance", points + settings.clearance * normals, faded(colour, 0.5)),
+        ):
+            pen.line(name, here, [*(motion.heading * ring), motion.heading * ring[0]], shade, 3)
+    else:
+        pen.disc("robot", here, radius, faded(colour, 0.8), layer=2)
+        wished = here if settings.avoids and settings.clearance else None
+        pen.disc("clearance", wished, radius + settings.clearance, faded(colour, 0.3))
     # The cart has no front, so its arrow shows the way that it moves.
     speed = abs(motion.velocity)
     moving = motion.velocity / speed if speed > _MOVING else 0j
@@ -76,7 +88,7 @@ def _draw_goal(pen: Pen, camera: Camera, supervisor: Supervisor, motion: Motion)
     trip, settings = supervisor.trip, supervisor.settings
     radius = max(settings.goal_tolerance, 9 * pen.pixel)
     pen.disc("goal", trip.goal if trip else None, radius, faded(GREEN, 0.7))
-    if trip and trip.heading and settings.heading_tolerance:
+    if trip and trip.heading and (settings.heading_tolerance or trip.heading_tolerance):
         pen.arrow("goal_heading", trip.goal, 40 * pen.pixel * trip.heading, GREEN, layer=3)
     if trip and not camera.shows(trip.goal) and trip.goal != motion.position:
         edge, way = camera.edge_towards(trip.goal), trip.goal - motion.position

@@ -13,6 +13,7 @@ from cf_mpc.nodes.view.pen import (
     BLUE,
     DARK_AMBER,
     DARK_BLUE,
+    DARK_GREEN,
     GREEN,
     GREY,
     INK,
@@ -20,6 +21,7 @@ from cf_mpc.nodes.view.pen import (
     MAGENTA,
     PURPLE,
     RED,
+    TEAL,
     WHITE,
     Colour,
     Pen,
@@ -97,10 +99,13 @@ class Panel:
         }
         if settings.limited:
             entries["its route"] = GREY
-        if settings.robot_radius:
+        if settings.avoids:
             entries["obstacles that it believes in"] = MAGENTA
             entries[f"the {settings.clearance:g} m of clearance wished for"] = faded(own, 0.3)
             entries["where it gives up some of that"] = faded(PURPLE, 0.4)
+        if supervisor.people():
+            entries["people, and where they may be in 2 s"] = TEAL
+            entries["the way chosen among them"] = DARK_GREEN
         for row, (meaning, colour) in enumerate(entries.items()):
             self._box("legend", complex(0, self._top + 2), 12 + 12j, colour, index=row)
             self._text("legend_labels", complex(22, self._top), meaning, index=row)

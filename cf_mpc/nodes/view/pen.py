@@ -20,7 +20,7 @@ AMBER, BLUE = (0.95, 0.6, 0.0, 1.0), (0.15, 0.45, 0.85, 1.0)
 DARK_AMBER, DARK_BLUE = (0.62, 0.33, 0.0, 1.0), (0.05, 0.25, 0.65, 1.0)
 GREEN, RED, MAGENTA = (0.1, 0.62, 0.28, 1.0), (0.85, 0.1, 0.1, 1.0), (1.0, 0.0, 1.0, 1.0)
 PURPLE, INK, GREY = (0.42, 0.2, 0.7, 1.0), (0.1, 0.1, 0.12, 1.0), (0.45, 0.45, 0.48, 1.0)
-WHITE = (1.0, 1.0, 1.0, 1.0)
+WHITE, TEAL, DARK_GREEN = (1.0, 1.0, 1.0, 1.0), (0.0, 0.6, 0.65, 1.0), (0.02, 0.36, 0.15, 1.0)
 
 LETTERS = 17  # pixels, the height of a line of text
 _SPACE = 0.55  # of that; wide, as in the versions of RViz that cannot be told otherwise
@@ -95,12 +95,28 @@ class Pen:
         self._drawn[key] = self._made[key][1]
 
     def disc(
-        self, name: str, centre: complex | None, radius: float, colour: Colour, layer: int = 1
+        self,
+        name: str,
+        centre: complex | None,
+        radius: float,
+        colour: Colour,
+        layer: int = 1,
+        index: int = 0,
     ) -> None:
         """Draw a flat disc."""
-        self.shape(name, Marker.CYLINDER, centre, colour, 2 * radius * (1 + 1j), layer=layer)
+        size = 2 * radius * (1 + 1j)
+        self.shape(name, Marker.CYLINDER, centre, colour, size, layer=layer, index=index)
 
-    def arrow(self, name: str, tail: complex, vector: complex, colour: Colour, layer: int) -> None:
+    def line(
+        self, name: str, start: complex, offsets: Sequence[complex], colour: Colour, width: float
+    ) -> None:
+        """Draw a line of so many pixels through points, which are given from `start`."""
+        size = width * self.pixel * (1 + 1j)
+        self.shape(name, Marker.LINE_STRIP, start, colour, size, layer=2, points=offsets)
+
+    def arrow(
+        self, name: str, tail: complex, vector: complex, colour: Colour, layer: int, index: int = 0
+    ) -> None:
         """Draw an arrow, unless it is too short to see."""
         pixel, length = self.pixel, abs(vector)
         self.shape(
@@ -110,6 +126,7 @@ class Pen:
             colour,
             (3.5 + 11j) * pixel,
             layer=layer,
+            index=index,
             depth=min(12 * pixel, max(length, pixel) / 2),
             points=(0j, vector),
         )

@@ -9,8 +9,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from cf_mpc.robot.parameters import Settings
-
 CAMERA_FRAME = "cf_mpc_camera"
 STAGE = 880 + 720j
 PANEL_WIDTH = 340
@@ -21,7 +19,7 @@ _EDGE = 45 + 45j  # of the stage, which the robot does not enter
 
 def is_wide(parameters: Mapping[str, Any]) -> bool:
     """Whether a controller gets the view of a room. The paper's cart gets a closer one."""
-    takes_velocity = Settings(drive=parameters.get("drive")).takes_velocity  # type: ignore[arg-type]
+    takes_velocity = parameters.get("drive") not in (None, "acceleration")
     return takes_velocity or parameters.get("robot_radius") is not None
 
 

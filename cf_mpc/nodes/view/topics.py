@@ -14,6 +14,7 @@ from nav_msgs.msg import OccupancyGrid, Path
 from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
 
+from cf_mpc.kinematics.geometry import Points
 from cf_mpc.nodes import messages
 from cf_mpc.nodes.broadcasting import StaticFrame
 from cf_mpc.nodes.configured import ConfiguredNode
@@ -114,15 +115,23 @@ class View:
         return Path(header=messages.header(motion.frame), poses=list(self.visited))
 
     def _route(self, motion: Motion) -> Path:
-        points = self._supervisor.route()
-        kept = np.linspace(0, len(points) - 1, min(len(points), _MOST_POSES)).round().astype(int)
-        return _path(motion.frame, points[kept].tolist())
+        return _path(motion.frame, _sharpest(self._supervisor.route()).tolist())
 
     def _obstacles(self, motion: Motion) -> OccupancyGrid:
         points = self._supervisor.obstacles()
         grid = obstacle_grid(motion.frame, points, motion.position, self._obstacle_side)
         self._obstacle_side = grid.info.width
         return grid
+
+
+def _sharpest(points: Points) -> Points:
+    """Return at most `_MOST_POSES` of a line, without its straightest, so that corners stay."""
+    while len(points) > _MOST_POSES:
+        before, after = points[1:-1] - points[:-2], points[2:] - points[1:-1]
+        bends = np.abs((before * after.conjugate()).imag)[::2]  # no two neighbours go at once
+        count = min(len(points) - _MOST_POSES, (len(bends) + 1) // 2)
+        points = np.delete(points, 1 + 2 * np.argsort(bends)[:count])
+    return points
 
 
 def _path(frame: str, points: Iterable[complex]) -> Path:

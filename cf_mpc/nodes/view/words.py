@@ -34,6 +34,7 @@ _SPECIFICATIONS = {
     "ay": ("push, y", "m^2/s^4"),
     "steps": ("arrival", "steps"),
     "behind": ("keeping up", ""),
+    "people": ("people", ""),
     "astray": ("on route", ""),
 }
 _FIGURES = {
@@ -54,7 +55,7 @@ def method(settings: ControllerSettings) -> str:
     if not settings.adapts:
         return _LQR
     if settings.limited:
-        return _ROUTE if settings.robot_radius else _OPEN_ROUTE
+        return _ROUTE if settings.avoids else _OPEN_ROUTE
     return _CART if getattr(settings, "effort", None) is None else _ARRIVAL
 
 
