@@ -34,7 +34,8 @@
   <exec_depend>tf2_ros</exec_depend>
   <exec_depend>tf2_ros_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
-  <!-- Optional: where nav2_msgs is installed, the controller serves navigate_to_pose. -->
+  <!-- Optional: where nav2_msgs is installed, the controller serves Nav2's actions.
+       Under Nav2's lifecycle manager it also uses bond, which comes with Nav2. -->
 
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pytest</test_depend>

@@ -22,6 +22,8 @@ from rclpy.parameter import Parameter as RosParameter
 from cf_mpc import checks
 from cf_mpc.errors import InputError
 from cf_mpc.nodes.catalogue import own_parameters
+from cf_mpc.nodes.ignored_keys import clashes
+from cf_mpc.nodes.launching.parameter_file import readable
 from cf_mpc.nodes.simulated_time import SimulatedTime
 from cf_mpc.robot.parameters import Parameter, Real, Settings, Whole
 
@@ -30,13 +32,25 @@ _LOOKS = 4  # at the simulated time, in each period of a timer
 
 
 class ConfiguredNode(Node, Generic[_Settings]):  # type: ignore[misc]
-    """Raises `InputError` for a bad parameter. `options` are those of `rclpy.node.Node`."""
+    """Raises `InputError` for a bad parameter.
 
-    def __init__(self, name: str, kind: type[_Settings], **options: Any) -> None:
+    Args:
+        name: Its executable.
+        kind: Its settings.
+        files: The parameter files that ROS has read for it.
+        **options: Those of `rclpy.node.Node`.
+    """
+
+    def __init__(
+        self, name: str, kind: type[_Settings], files: Sequence[str] = (), **options: Any
+    ) -> None:
         # Overrides come in untyped, so that `1` is accepted for `1.0`, and are declared again.
         super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
         given = {key: each.value for key, each in self.get_parameters_by_prefix("").items()}
+        self.files = readable(files)
+        self.clashes = clashes(given, [key for file in self.files for key in file.shared_keys()])
         self.given_keys = list(given)
+        given = {key: value for key, value in given.items() if key not in self.clashes}
         self.uses_sim_time = given["use_sim_time"] is True
         self._time = SimulatedTime()
         self._definitions = kind.parameters()
@@ -54,12 +68,12 @@ class ConfiguredNode(Node, Generic[_Settings]):  # type: ignore[misc]
             self._declare(key, definition, values[key])
         return values
 
-    def topic(self, default: str) -> str:
-        """Return the name of one of `REMAPPED`. A remapping outranks its parameter."""
-        key, expanded = f"{default}_topic", self.resolve_topic_name(default, only_expand=True)
-        if self.has_parameter(key) and self.resolve_topic_name(default) == expanded:
-            return str(self.get_parameter(key).value or default)
-        return default
+    def topic(self, name: str, default: str | None = None) -> str:
+        """Return one of `REMAPPED`: as remapped, or as its parameter says, or the default."""
+        key, expanded = f"{name}_topic", self.resolve_topic_name(name, only_expand=True)
+        if self.has_parameter(key) and self.resolve_topic_name(name) == expanded:
+            return str(self.get_parameter(key).value or default or name)
+        return name
 
     def now(self) -> float:
         """Return seconds on the simulated clock, or else on one that nobody can set."""
@@ -67,12 +81,14 @@ class ConfiguredNode(Node, Generic[_Settings]):  # type: ignore[misc]
             return time.monotonic()
         return self._time.at(self.get_clock().now().nanoseconds / 1e9, time.monotonic())
 
-    def every(self, period: float, callback: Callable[[], None], *, wall: bool = False) -> None:
-        """Call back on the clock of `now`, or with `wall` even while simulated time stands."""
+    def every(self, period: float, callback: Callable[[], None], *, wall: bool = False) -> Any:
+        """Call back on the clock of `now`, or with `wall` even while simulated time stands.
+
+        The result is the timer, if there is just one, as with `wall`.
+        """
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         if wall or not self.uses_sim_time:
-            self.create_timer(period, callback, clock=steady)
-            return
+            return self.create_timer(period, callback, clock=steady)
         served = 0
 
         def if_due() -> None:
@@ -84,6 +100,7 @@ class ConfiguredNode(Node, Generic[_Settings]):  # type: ignore[misc]
         # The first keeps up with a fast simulation, and the second fills in a coarse clock.
         self.create_timer(period, if_due, clock=self.get_clock())
         self.create_timer(period / _LOOKS, if_due, clock=steady)
+        return None
 
     def set_parameters_atomically(self, parameter_list: Sequence[RosParameter]) -> Any:
         """Put all into effect, or refuse all with the reason. Both `set` services call this.

@@ -35,6 +35,16 @@ def listeners(node: Any, topic: str) -> list[str]:
     return sorted(map(name_of, found))
 
 
+def rival(node: Any, topic: str, but: str = "") -> str | None:
+    """Name whoever else publishes where a node does, `but` those whose name fits that pattern."""
+    names, own = publishers(node, topic), node.get_fully_qualified_name()
+    if own not in names:
+        return None
+    names.remove(own)  # once, since a rival may have its name
+    names = [name for name in names if not re.fullmatch(but, name.rpartition("/")[2])]
+    return f"{listed(names)} also publishes on {node.resolve_topic_name(topic)}" if names else None
+
+
 def mixed(names: Sequence[str], topic: str) -> str:
     """Say that several nodes publish on one topic."""
     return f"{names[0]} publishes on {topic}, and so does {listed(names[1:])}"

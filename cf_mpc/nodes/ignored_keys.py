@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
 from cf_mpc import checks
+from cf_mpc.errors import InputError
 from cf_mpc.nodes.catalogue import ALL_PARAMETERS, CONTROLLERS
 from cf_mpc.nodes.connections import CONNECTIONS
+from cf_mpc.robot.settings import CounterfactualSettings
 
 _OURS = {*CONNECTIONS, *(name for kind in CONTROLLERS.values() for name in kind.parameters())}
 _ONLY_ARGUMENTS = ("controller", "namespace", "rviz", "params_file")
@@ -46,6 +49,13 @@ _OF_NAV2 = re.compile(
     r"|controller_frequency|failure_tolerance|transform_tolerance|speed_limit_topic|sim_time"
     r"|time_steps|model_dt|batch_size|prune_distance|required_movement_radius|\w*_(range|std)",
 )
+_OF_A_BODY = (
+    "footprint",
+    "max_reverse_speed",
+    "min_turning_radius",
+    "wheelbase",
+    "max_steering_rate",
+)
 _MOST_NAMED = 8
 
 
@@ -72,6 +82,28 @@ def suspects(keys: Iterable[str]) -> list[str]:
     ]
 
 
+def clashes(values: Mapping[str, Any], shared: Collection[str]) -> list[str]:
+    """Return the `shared` keys that are other packages' too, and at odds with the other values.
+
+    Release a9bd227 ignored them, and its files must open. A robot's only outline is never one.
+    """
+    named = ("drive", "robot_radius", *_OF_A_BODY)
+    facts = {key: values[key] for key in named if values.get(key) not in (None, "null", "None")}
+    found: list[str] = []
+    while (drive := str(facts.get("drive", "acceleration")).lower()) != "ackermann":
+        try:
+            CounterfactualSettings(max_speed=1.0, **facts)
+            break
+        except InputError as error:
+            key = "footprint" if error.key == "robot_radius" else error.key
+        needed = key == "footprint" and "robot_radius" not in facts and drive != "acceleration"
+        if needed or not (key in facts and key in shared and key in _OF_A_BODY):
+            break
+        found.append(key)
+        del facts[key]
+    return found
+
+
 def warning(keys: Collection[str]) -> str | None:
     """Say that the keys are ignored, and what to write instead."""
     notes = [_note(key) for key in sorted(set(keys), key=lambda key: (not counterpart(key), key))]
@@ -85,7 +117,7 @@ def _note(key: str) -> str:
     if key in _ONLY_ARGUMENTS:
         return f"{key} (only a launch argument)"
     if key in ALL_PARAMETERS:
-        return f"{key} (not this node's)"
+        return f"{key} (not for this node, or at odds with its drive or robot_radius)"
     if ours == leaf:
         return f"{key} (put {ours} straight under /** and ros__parameters)"
     return f"{key} (our name is {ours})" if ours else f"{key} (nothing here needs it)"

@@ -54,6 +54,7 @@ class Runtime:
         options = {
             "context": self.context,
             "namespace": spec.namespace or None,
+            "files": self._files,
             "cli_args": ["--ros-args", *rules],
             "parameter_overrides": [Parameter(k, value=v) for k, v in spec.parameters.items()],
         }
@@ -61,7 +62,7 @@ class Runtime:
         node = (
             TerrainSimNode(**options)
             if is_simulator
-            else ControllerNode(spec.executable, self._files, **options)
+            else ControllerNode(spec.executable, **options)
         )
         self._nodes.append(node)
         self.executor.add_node(node)

@@ -21,26 +21,29 @@ class Commander:
 
     Attributes:
         held_back: Why it must, as of the latest `may_send`.
+        takes_turns: Nav2's recoveries share the topic, so it falls silent as soon as it can.
     """
 
     def __init__(
-        self, node: ConfiguredNode[ControllerSettings], rehearsal: bool, observers: str
+        self, node: ConfiguredNode[ControllerSettings], rehearsal: bool, observers: str, nav2: bool
     ) -> None:
-        self._node = node
+        self._node, self.takes_turns = node, nav2
         self._kind, topic, qos = messages.command_topic(node.settings)
-        self.publisher = node.create_publisher(self._kind, node.topic(topic), qos)
+        # Nav2's bring-up passes these through its smoother and its collision monitor.
+        topic = node.topic(topic, "cmd_vel_nav" if nav2 and not rehearsal else None)
+        self.publisher = node.create_publisher(self._kind, topic, qos)
         self.clock = CommandClock()
         self.held_back: str | None = None
         self._rehearsal = RehearsalGuard(node, self.publisher, observers) if rehearsal else None
-        self._frame = ""
+        self.frame = ""
         self._zeros_owed = 0
 
     def follow(self, odometry: Any) -> None:
         """Take the frame and the clock of the commands from an odometry message."""
         in_body = self._node.settings.takes_velocity
-        self._frame = frame_name(odometry.child_frame_id if in_body else odometry.header.frame_id)
+        self.frame = frame_name(odometry.child_frame_id if in_body else odometry.header.frame_id)
         if in_body and self._node.settings.base_frame:
-            self._frame = frame_name(self._node.settings.base_frame)
+            self.frame = frame_name(self._node.settings.base_frame)
         self.clock.receive(messages.stamp_of(odometry), self._own_time())
 
     def may_send(self) -> bool:
@@ -53,7 +56,7 @@ class Commander:
         if not self.may_send():
             # A base that has just appeared may have caught the last command. Else leave it be.
             command = Command() if self._zeros_owed else None
-        if command is not None:
+        if command is not None and (any(command) or self._zeros_owed or not self.takes_turns):
             self.answer(
                 command, self.clock.stamp(self._own_time(), self._node.settings.cmd_vel_clock)
             )
@@ -61,7 +64,7 @@ class Commander:
     def answer(self, command: Command, stamp: int) -> None:
         """Publish with this stamp. The caller has asked `may_send`."""
         self._zeros_owed = FINAL_ZEROS if any(command) else max(self._zeros_owed - 1, 0)
-        header = messages.header(self._frame, stamp)
+        header = messages.header(self.frame, stamp)
         self.publisher.publish(messages.command_message(self._kind, command, header))
 
     def _own_time(self) -> int:

@@ -35,15 +35,12 @@ class PathTopic:
         self._ignoring = False
         node.create_subscription(Path, self.topic, self._receive, messages.LATEST, raw=True)
 
-    def warning(self) -> str | None:
+    def warnings(self) -> dict[str, str]:
         """Name who publishes a record, for as long as they are there."""
         names = graph.publishers(self._node, self.topic) if self._ignoring else []
-        if not names:
-            return None
-        return (
-            f"{graph.listed(names)} publishes the robot's past on "
-            f"{self._node.resolve_topic_name(self.topic)}, which is ignored; set path_topic"
-        )
+        topic = self._node.resolve_topic_name(self.topic)
+        text = f"{graph.listed(names)} publishes the robot's past on {topic}, which is ignored"
+        return {"record": f"{text}; set path_topic"} if names else {}
 
     def release(self) -> None:
         """Judge a path that came before the first odometry, unless a stop or a goal followed it."""

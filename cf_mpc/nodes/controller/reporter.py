@@ -18,9 +18,10 @@ from cf_mpc.robot.supervisor import State, Supervisor
 _PERIOD = 0.5  # s between diagnostics, besides those on a change
 _STATE_THROTTLE = 2.0  # s between two log lines about one state
 _WARNING_THROTTLE = 10.0
-_SAID_ONCE = ("keys", "record")  # in the log; they last, and the diagnostics keep them
+_SAID_ONCE = ("keys", "record", "bond")  # in the log; they last, and the diagnostics keep them
+_DISCOVERED = ("scan", "awaited", "lifecycle")  # warnings that may only be early
 _NAMING = 0.3  # s for which a rehearsal holds back in silence, while a listener gets its name
-_DISCOVERY = 3.0  # s after the start in which the scanner's transform may still be on its way
+_DISCOVERY = 3.0  # s after the start in which others' first messages may still be on their way
 
 
 class Reporter:
@@ -110,7 +111,7 @@ class Reporter:
         early = time.monotonic() - self._started < _DISCOVERY
         for key, text in warnings.items():
             throttle = math.inf if key in _SAID_ONCE else _WARNING_THROTTLE
-            if not (early and key.startswith("scan")) and self._due(key, throttle):
+            if not (early and key.startswith(_DISCOVERED)) and self._due(key, throttle):
                 logger.warning(text)
 
     def _due(self, key: str, throttle: float) -> bool:

@@ -10,6 +10,7 @@ from cf_mpc.nodes.controller.commander import Commander
 from cf_mpc.robot.settings import ControllerSettings
 
 _CLOCK_GRACE = 2.0  # s for /clock to be discovered
+_RECOVERIES = "behavior_server|recoveries_server"  # with which Nav2's tree takes turns
 
 
 class Wiring:
@@ -25,15 +26,16 @@ class Wiring:
         settings = self._node.settings
         self._tell_of_unread_scan()
         stamped = settings.takes_velocity and settings.cmd_vel_stamped
+        commands, in_stack = self._commander.publisher.topic_name, self._commander.takes_turns
+        orders = () if in_stack else ("goal_pose", "path")
         found = {
             "clock": self._missing_clock(),
             "type": self._wrong_listener(),
             "stamps": self._commander.clock.doubt(settings.cmd_vel_clock) if stamped else None,
-            "commands": self._rival(self._commander.publisher.topic_name),
-            "action": self._rival("navigate_to_pose/_action/status"),
+            "commands": graph.rival(self._node, commands, _RECOVERIES if in_stack else ""),
             "drive": self._unused_cmd_vel(),
             **{f"{topic} sources": self._mixed(topic) for topic in ("odom", "friction")},
-            **{f"{name} sources": self._mixed(name, orders=True) for name in ("goal_pose", "path")},
+            **{f"{name} sources": self._mixed(name, orders=True) for name in orders},
         }
         return {key: text for key, text in found.items() if text}
 
@@ -65,14 +67,6 @@ class Wiring:
         ):
             return None
         return f"nothing is sent on {named}, since drive is acceleration"
-
-    def _rival(self, topic: str) -> str | None:
-        """Name whoever else publishes where this node does; that may be a node of its name."""
-        names, own = graph.publishers(self._node, topic), self._node.get_fully_qualified_name()
-        if own not in names or len(names) == 1:
-            return None
-        names.remove(own)
-        return f"{graph.listed(names)} also publishes on {self._node.resolve_topic_name(topic)}"
 
     def _mixed(self, topic: str, *, orders: bool = False) -> str | None:
         """Name the publishers of an input that has several. Orders may come from tools as well."""

@@ -53,6 +53,10 @@ class ParameterFile:
                 raise InputError(f"{self.path}: {name}", "has no value")
         return result
 
+    def shared_keys(self) -> list[str]:
+        """Return the keys of the sections that name no node, and so may be for other packages."""
+        return [key for name, values in self._sections if name.endswith("*") for key in values]
+
     def unread(
         self, namespace: str, node: str, given: Collection[str], *, by_ros: bool = False
     ) -> list[str]:
@@ -107,16 +111,13 @@ class ParameterFile:
                 )
 
 
-def unread_in_files(
-    paths: Iterable[str], namespace: str, node: str, given: Collection[str]
-) -> list[str]:
-    """Return `ParameterFile.unread` of the files that ROS has read for a node."""
-    keys = []
-    for path in paths:
-        with suppress(InputError):  # ROS has accepted it
-            if Path(path).is_file():  # and no pipe, which is empty by now
-                keys += ParameterFile(Path(path)).unread(namespace, node, given, by_ros=True)
-    return keys
+def readable(paths: Iterable[str]) -> list[ParameterFile]:
+    """Return those of the files that ROS has read which can be read again, unlike a pipe."""
+    files = []
+    for path in filter(Path.is_file, map(Path, paths)):
+        with suppress(InputError):
+            files.append(ParameterFile(path))
+    return files
 
 
 def _flattened(values: Mapping[Any, Any], above: str = "") -> Iterator[tuple[str, Any]]:

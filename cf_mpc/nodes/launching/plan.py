@@ -18,13 +18,15 @@ from cf_mpc.nodes.catalogue import (
     SETTINGS,
     SIMULATOR,
 )
-from cf_mpc.nodes.connections import CONNECTIONS, REMAPPED, ROS_NAME
+from cf_mpc.nodes.connections import CONNECTIONS, REMAPPED, ROS_NAME, check_nav2
 from cf_mpc.nodes.environment import config_file, why_no_rviz
 from cf_mpc.nodes.launching import lane
 from cf_mpc.nodes.launching.arguments import ALL_ARGUMENTS, log, refuse_if_near
 from cf_mpc.nodes.launching.parameter_file import ParameterFile
 from cf_mpc.nodes.view.screen import view_file
+from cf_mpc.perception.maps.occupancy_file import read_grid
 from cf_mpc.sim.ground.named_worlds import NAMED_WORLDS
+from cf_mpc.sim.settings import world_defaults
 from cf_mpc.sim.simulator import FRAME
 
 _OF_THE_ROBOT = ("odom_topic", "cmd_vel_topic", "scan_topic")
@@ -100,12 +102,16 @@ def _connected(
     simulated = simulated or any(real[name] for name in _OF_A_SIMULATION)
     if simulated and saved.get("odom_topic") and not arguments["odom_topic"]:
         # Or simulated scans and commands would go to the topics of the real robot.
-        log.warning("cf_mpc: this is a rehearsal, so the topics in the parameter file are not used")
-        saved = {name: value for name, value in saved.items() if not name.endswith("_topic")}
+        log.warning("cf_mpc: this is a rehearsal, so the file's topics and map are not used")
+        saved = {}
     connections = {
         name: each.check(name, arguments[name] or saved.get(name, each.default))
         for name, each in CONNECTIONS.items()
     }
+    if connections["map"]:
+        read_grid(str(connections["map"]))  # so that a bad file stops the whole launch
+    if connections["nav2"] and not simulated:
+        connections["odom_topic"] = connections["odom_topic"] or "odom"
     return {**(real if connections["odom_topic"] else arguments), **connections}
 
 
@@ -123,15 +129,21 @@ def _lane(
         name: {**(file.values(namespace, name) if file else {}), **chosen}
         for name in ([controller] if arguments["odom_topic"] else [SIMULATOR, controller])
     }
+    if arguments["nav2"]:
+        given[controller].setdefault("drive", "differential")
+        check_nav2({**arguments, **given[controller], "nav2": True})
+    clashes = _drop_clashes(given, set(file.shared_keys() if file else ()).difference(chosen))
     rules, connections = _remappings(arguments, racing, simulated=SIMULATOR in given)
     remappings = tuple(rules.items())
     if SIMULATOR not in given:
         own = lane.checked(controller, given[controller]) | connections
-        own |= _ignored(file, namespace, controller, own)
+        own |= _ignored(file, namespace, controller, own, clashes)
         return [NodeSpec(controller, namespace, own, remappings)]
     simulator, own = lane.with_simulator(controller, namespace, given)
     own |= connections
-    own |= _ignored(file, namespace, controller, own)
+    if arguments["nav2"]:
+        own.pop("goal", None)  # the world's
+    own |= _ignored(file, namespace, controller, own, clashes)
     own["rehearsal"] = True
     if arguments["observers"]:
         own["observers"] = arguments["observers"]
@@ -143,6 +155,17 @@ def _lane(
         NodeSpec(SIMULATOR, namespace, simulator, remappings),
         NodeSpec(controller, namespace, own, remappings),
     ]
+
+
+def _drop_clashes(given: Mapping[str, dict[str, Any]], shared: set[str]) -> list[str]:
+    """Take `ignored_keys.clashes` out of each node's values, and return them."""
+    told = {key: value for values in given.values() for key, value in values.items()}
+    world = given.get(SIMULATOR, {}).get("world", "")
+    clashes = ignored_keys.clashes(world_defaults(world, told) | told, shared)
+    for values in given.values():
+        for key in clashes:
+            values.pop(key, None)
+    return clashes
 
 
 def _remappings(
@@ -167,7 +190,11 @@ def _remappings(
 
 
 def _ignored(
-    file: ParameterFile | None, namespace: str, controller: str, given: Mapping[str, Any]
+    file: ParameterFile | None,
+    namespace: str,
+    controller: str,
+    given: Mapping[str, Any],
+    clashes: list[str],
 ) -> dict[str, str]:
     """Warn of the file's keys that have no effect, and return them for the diagnostics."""
     if file is None:
@@ -175,7 +202,7 @@ def _ignored(
     saved = file.values(namespace, controller)
     if roles := [name for name in ROLE if saved.get(name)]:
         log.warning("cf_mpc: %s: only the launch sets %s", file.path, ", ".join(roles))
-    keys = file.unread(namespace, controller, [*given, *saved])
+    keys = clashes + file.unread(namespace, controller, [*given, *saved])
     if warning := ignored_keys.warning(keys):
         log.warning("cf_mpc: %s", warning)
     return {IGNORED_KEYS: " ".join(keys)} if keys else {}

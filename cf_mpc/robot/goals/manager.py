@@ -34,7 +34,9 @@ class GoalManager:
         self._dropped: Trip | None = None
         self.refusal: str | None = None
         if settings.goal:
-            self.trip = Trip(Destination(GoalRequest(np.array([complex(*settings.goal)]))))
+            heading = None if settings.goal_yaw is None else cmath.rect(1, settings.goal_yaw)
+            first = GoalRequest(np.array([complex(*settings.goal)]), heading=heading)
+            self.trip = Trip(Destination(first))
 
     def drop(self, objection: Objection) -> None:
         """End the trip, and stay stopped."""
