@@ -14,6 +14,8 @@ from pathlib import Path
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist
+from lifecycle_msgs.msg import Transition
+from lifecycle_msgs.srv import ChangeState, GetState
 from nav_msgs.msg import Odometry
 from rcl_interfaces.msg import Parameter as ParameterMessage
 from rcl_interfaces.srv import GetParameters, ListParameters, SetParametersAtomically
@@ -21,6 +23,9 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
 from std_srvs.srv import Trigger
+
+from cf_mpc.nodes.controller.node import ControllerNode
+from cf_mpc.nodes.simulator.node import TerrainSimNode
 
 PATIENCE = 90  # s; only a failing test waits this long
 DEEP = QoSProfile(depth=1000)
@@ -40,6 +45,11 @@ def installed(executable):
     places = [Path(prefix, "lib/cf_mpc", executable) for prefix in prefixes if prefix]
     beside = Path(sys.executable).parent / executable
     return next((p for p in (beside, *places) if p.is_file()), shutil.which(executable) or beside)
+
+
+def ros_arguments(words, parameters):
+    pairs = (("-p", f"{name}:={value}") for name, value in parameters.items())
+    return ["--ros-args", *map(str, words), *itertools.chain.from_iterable(pairs)]
 
 
 class Process:
@@ -65,7 +75,7 @@ class Probe:
         self.node = rclpy.create_node("probe", context=self.context)
         self._executor = SingleThreadedExecutor(context=self.context)
         self._executor.add_node(self.node)
-        self._others, self.guests = [], []
+        self._others = []
         self._diagnostics = self.listen(DiagnosticArray, "/diagnostics")
 
     def __enter__(self):
@@ -88,29 +98,37 @@ class Probe:
 
     def start(self, executable, *arguments, **parameters):
         """Run an installed executable as a process of its own."""
-        for name, value in parameters.items():
-            arguments += ("-p", f"{name}:={value}")
-        return self.run(executable, "--ros-args", *arguments)
+        return self.run(executable, *ros_arguments(arguments, parameters))
+
+    def host(self, executable, *arguments, **parameters):
+        """Run a node in this process while the probe waits, which saves a second of imports."""
+        options = {"context": self.context, "cli_args": ros_arguments(arguments, parameters)}
+        simulates = executable == "terrain_sim"
+        node = TerrainSimNode(**options) if simulates else ControllerNode(executable, **options)
+        return self._adopt(node)
 
     def run(self, executable, *arguments):
         command = [installed(executable), *arguments]
         self._processes.append(Process(command, self._folder / f"{len(self._processes)}.log"))
         return self._processes[-1]
 
-    def launch(self, specs):
+    def launch(self, specs, *, hosted=False):
         """Start what `nodes_to_start` returned."""
-        processes = []
+        processes, start = [], self.host if hosted else self.start
         for spec in specs:
             rules = [("__ns", f"/{spec.namespace}"), *spec.remappings]
             words = itertools.chain.from_iterable(("-r", f"{a}:={b}") for a, b in rules)
-            processes.append(self.start(spec.executable, *words, **spec.parameters))
+            processes.append(start(spec.executable, *words, **spec.parameters))
         return processes
 
     def other_node(self, name):
         """Someone else's node. It too runs while the probe waits."""
-        self._others.append(rclpy.create_node(name, context=self.context))
-        self._executor.add_node(self._others[-1])
-        return self._others[-1]
+        return self._adopt(rclpy.create_node(name, context=self.context))
+
+    def _adopt(self, node):
+        self._others.append(node)
+        self._executor.add_node(node)
+        return node
 
     def call(self, kind, service, **request):
         client = self.node.create_client(kind, service)
@@ -121,6 +139,15 @@ class Probe:
 
     def stop(self, service="stop"):
         return self.call(Trigger, service)
+
+    def manage(self, transition):
+        """Change the state of `controller_server` as Nav2's lifecycle manager does: by number."""
+        asked = Transition(id=getattr(Transition, f"TRANSITION_{transition}"))
+        return self.call(ChangeState, "controller_server/change_state", transition=asked).success
+
+    def lifecycle_state(self, node="controller_server"):
+        state = self.call(GetState, f"{node}/get_state").current_state
+        return state.id, state.label
 
     def set(self, node="cf_mpc_controller", **values):
         """Set parameters, all or none, and return the result."""
@@ -147,9 +174,7 @@ class Probe:
         deadline = time.monotonic() + PATIENCE
         while not (result := condition()):
             assert time.monotonic() < deadline, [process.log for process in self._processes]
-            self._executor.spin_once(timeout_sec=0.002 if self.guests else 0.02)
-            for executor in self.guests:  # of nodes that run in this process
-                executor.spin_once(timeout_sec=0)
+            self._executor.spin_once(timeout_sec=0.02)
         return result
 
     def send(self, topic, message, listeners=1):
@@ -185,10 +210,12 @@ class Base:
     `quirk` changes each odometry message, or returns False to withhold it.
     """
 
-    def __init__(self, probe, *, at=(0, 0), yaw=0.0, kind=Twist, qos=DEEP, prefix=""):
+    def __init__(
+        self, probe, *, at=(0, 0), yaw=0.0, kind=Twist, qos=DEEP, prefix="", commands="cmd_vel"
+    ):
         (self.x, self.y), self.yaw = map(float, at), yaw
         self.quirk = lambda message: None
-        self.commands, self._node = probe.listen(kind, f"{prefix}cmd_vel"), probe.node
+        self.commands, self._node = probe.listen(kind, prefix + commands), probe.node
         self._publisher = probe.node.create_publisher(Odometry, f"{prefix}odom", qos)
         self._moved = time.monotonic()
         self.last_stamp = None

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from cf_mpc.nodes.catalogue import SETTINGS
-from cf_mpc.nodes.launch_plan import ARGUMENTS
+from cf_mpc.nodes.connections import CONNECTIONS
+from cf_mpc.nodes.launching.arguments import ALL_ARGUMENTS, ARGUMENTS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -46,7 +47,7 @@ def test_the_parameter_tables_are_the_definitions():
 
 
 def test_the_launch_table_is_the_arguments():
-    rows = {f"| `{name}` | {default} | {text} |" for name, (default, text) in ARGUMENTS.items()}
+    rows = {f"| `{name}` | {ALL_ARGUMENTS[name][1]} |" for name in [*ARGUMENTS, *CONNECTIONS]}
     assert rows_under("Launch arguments") == rows
 
 

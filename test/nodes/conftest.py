@@ -2,8 +2,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from cf_mpc.nodes.launch_plan import NodeSpec
-
 
 @pytest.fixture
 def msg(ros):
@@ -37,22 +35,10 @@ def make_robot(probe):
 
 @pytest.fixture
 def drive(probe):
-    """Starts a controller for a brisk differential base."""
+    """Starts a controller for a brisk differential base: in this process, or else `apart`."""
     brisk = {"drive": "differential", "max_acceleration": 1.0, "max_turn_rate": 2.0}
-    return lambda *words, **values: probe.start("cf_mpc_controller", *words, **brisk | values)
 
+    def start(*words, apart=False, **values):
+        return (probe.start if apart else probe.host)("cf_mpc_controller", *words, **brisk | values)
 
-@pytest.fixture
-def local(probe):
-    """Starts a controller in this process, which runs while the probe waits."""
-    from cf_mpc.nodes.runtime import Runtime
-
-    with Runtime() as runtime:
-
-        def start(remappings=(), **parameters):
-            parameters = {"drive": "differential", "max_acceleration": 2.0} | parameters
-            node = runtime.start(NodeSpec("cf_mpc_controller", "", parameters, remappings))
-            probe.guests.append(runtime.executor)
-            return node
-
-        yield start
+    return start

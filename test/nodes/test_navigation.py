@@ -59,7 +59,9 @@ def test_separate_processes_arrive_in_real_time(probe, msg):
 
 def test_rvizs_tools_move_the_cart_and_redirect_it(probe, msg):
     odometry = probe.listen(msg.Odometry, "odom")
-    probe.launch(nodes_to_start({"rviz": "false", "terrain": "uniform_1", "start": "0 0"}))
+    probe.launch(
+        nodes_to_start({"rviz": "false", "terrain": "uniform_1", "start": "0 0"}), hosted=True
+    )
     probe.until_said("arrived")
     pose = msg.PoseWithCovarianceStamped()
     pose.header.frame_id, pose.pose.pose.position.x = "odom", -2.0
@@ -119,7 +121,7 @@ def test_a_list_that_ros_cannot_parse_gets_a_remedy(probe):
 
 
 def test_parameters_are_declared_with_their_ranges(probe, msg):
-    probe.start("lqr_baseline")
+    probe.host("lqr_baseline")
     client = probe.node.create_client(msg.DescribeParameters, "lqr_baseline/describe_parameters")
     probe.until(client.service_is_ready)
     answer = client.call_async(msg.DescribeParameters.Request(names=["period"]))

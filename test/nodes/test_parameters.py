@@ -51,15 +51,14 @@ def test_a_change_is_taken_whole_or_refused_with_the_reason(probe, drive):
 
 @pytest.mark.parametrize("launched", [True, False])
 def test_a_dump_of_the_parameters_starts_the_same_node(probe, drive, tmp_path, launched):
-    first = drive(max_speed=0.3, scan_pose=[0.1, 0.0, 0.0])
+    drive(max_speed=0.3, scan_pose=[0.1, 0.0, 0.0])
     dumped = probe.parameters()
     assert dumped["goal"] is None
-    first.popen.terminate()
     path = tmp_path / "dump.yaml"
     path.write_text(yaml.dump({"/again/cf_mpc_controller": {"ros__parameters": dumped}}))
     if launched:
         robot = {"odom_topic": "odom", "namespace": "again", "rviz": "false"}
-        probe.launch(nodes_to_start({**robot, "params_file": str(path)}))
+        probe.launch(nodes_to_start({**robot, "params_file": str(path)}), hosted=True)
     else:
         probe.start("cf_mpc_controller", "-r", "__ns:=/again", "--params-file", path)
     assert probe.parameters("again/cf_mpc_controller") == dumped

@@ -1,4 +1,4 @@
-"""What users and bases do in the field: real messages, separate processes."""
+"""What users and bases do in the field: real messages, over DDS."""
 
 import math
 
@@ -65,7 +65,7 @@ def test_a_goal_in_the_robots_frame_stays_put_and_is_faced_its_way(probe, make_r
 
 
 def test_other_publishers_are_named(probe, make_robot, drive, msg):
-    process = drive("-r", "odom:=wheel/odometry", "-r", "__ns:=/a")
+    process = drive("-r", "odom:=wheel/odometry", "-r", "__ns:=/a", apart=True)
     name = "/a/cf_mpc_controller"
     assert probe.until_said("no odometry yet", name)["level"] == "WARN"
     make_robot(prefix="a/", odom="wheel/odometry")

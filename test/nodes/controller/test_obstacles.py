@@ -47,7 +47,7 @@ def test_a_scanner_in_an_unknown_place_is_refused_with_the_remedy(probe, make_ro
 
 def test_it_says_once_that_a_scan_goes_unread_and_what_is_not_installed(probe, make_robot, drive):
     make_robot().add_scanner([])
-    process = drive()
+    process = drive(apart=True)
     probe.until(lambda: "nothing is avoided" in process.log)
     probe.reports(3)
     assert process.log.count("/scan is published but robot_radius is unset") == 1

@@ -1,4 +1,4 @@
-"""Fifteen things that real robots do, and the stop service: real messages, separate processes."""
+"""Fifteen things that real robots do, and the stop service: real messages, over DDS."""
 
 import math
 import signal
@@ -9,10 +9,9 @@ import pytest
 from cf_mpc.nodes.launch_plan import nodes_to_start
 
 
-def controller(probe, **parameters):
-    return probe.start(
-        "cf_mpc_controller", **{"drive": "holonomic", "goal": [0.4, 0.0]} | parameters
-    )
+def controller(probe, apart=False, **parameters):
+    usual = {"drive": "holonomic", "goal": [0.4, 0.0], "max_acceleration": 1.0}
+    return (probe.start if apart else probe.host)("cf_mpc_controller", **usual | parameters)
 
 
 def assert_arrives(probe, base, goal=(0.4, 0), node="/cf_mpc_controller"):
@@ -43,14 +42,14 @@ def test_1_best_effort_odometry_is_received(probe, make_base):
 @pytest.mark.parametrize(("frame", "expected"), [("body", (0, 1)), ("world", (1, 0))])
 def test_2_the_twist_is_rotated_unless_it_is_in_the_world_frame(probe, make_base, frame, expected):
     make_base(yaw=math.pi / 2).quirk = lambda m: setattr(m.twist.twist.linear, "x", 1.0)
-    probe.start("cf_mpc_controller", twist_frame=frame)
+    probe.host("cf_mpc_controller", twist_frame=frame)
     status = probe.until_said("no goal yet")
     assert (float(status["vx"]), float(status["vy"])) == expected
 
 
 def test_3_either_twist_can_be_chosen_and_the_wrong_one_is_reported(probe, make_base, msg):
     base = make_base(kind=msg.TwistStamped)
-    wrong = controller(probe)
+    wrong = controller(probe, apart=True)
     probe.until_said("expects TwistStamped; set cmd_vel_stamped to true")
     wrong.popen.terminate()
     probe.until(wrong.ended)
@@ -61,7 +60,7 @@ def test_3_either_twist_can_be_chosen_and_the_wrong_one_is_reported(probe, make_
 
 def test_4_sim_time_without_a_clock_is_reported_and_with_one_it_drives(probe, make_base, msg):
     base = make_base()
-    process = controller(probe, use_sim_time=True)
+    process = controller(probe, apart=True, use_sim_time=True)
     probe.until_said("nothing arrives on /clock")
     assert "/clock" in process.log
     assert not base.commands
@@ -126,7 +125,7 @@ def test_9_nan_and_infinity_are_dropped_and_counted(probe, make_base):
         lambda m: setattr(m.pose.pose.orientation, "w", math.nan),
     ]
     base = make_base()
-    process = under_way(probe, base)
+    process = under_way(probe, base, apart=True)
     for count, fault in enumerate(faults, start=1):
         pending = [fault]
         base.quirk = lambda message, pending=pending: pending.pop()(message) if pending else None
@@ -142,7 +141,7 @@ def test_9_nan_and_infinity_are_dropped_and_counted(probe, make_base):
 def test_10_a_leading_slash_names_the_same_frame(probe, make_base):
     base = make_base()
     base.quirk = lambda message: setattr(message.header, "frame_id", "/odom")
-    probe.start("lqr_baseline", drive="holonomic")
+    probe.host("lqr_baseline", drive="holonomic")
     probe.until_said("no goal yet", "/lqr_baseline")
     probe.send_goal(1, 1, "map")
     if find_spec("tf2_ros"):
@@ -164,7 +163,8 @@ def test_11_two_robots_in_namespaces_get_their_files_and_their_own_goals(
     slow, other = make_base(prefix="a/wheel_"), make_base(prefix="b/")
     arguments = {"namespace": "a", "odom_topic": "wheel_odom", "cmd_vel_topic": "wheel_cmd_vel"}
     probe.launch(
-        nodes_to_start({**arguments, "rviz": "false", "params_file": str(tmp_path / "a.yaml")})
+        nodes_to_start({**arguments, "rviz": "false", "params_file": str(tmp_path / "a.yaml")}),
+        hosted=True,
     )
     probe.start("cf_mpc_controller", "-r", "__ns:=/b", "--params-file", root / "config/robot.yaml")
     for name in "ab":
@@ -187,7 +187,7 @@ def test_12_whole_numbers_are_accepted_for_reals(probe, make_base):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_13_the_last_command_before_the_end_is_a_stop(probe, make_base, number):
     base = make_base()
-    process = under_way(probe, base)
+    process = under_way(probe, base, apart=True)
     process.popen.send_signal(number)
     probe.until(lambda: process.ended() and base.speed == 0)
     assert process.popen.returncode == 0
@@ -198,7 +198,7 @@ def test_13_a_cart_is_braked_before_the_end(probe, msg):
         probe.listen(msg.Odometry, "odom"),
         probe.listen(msg.AccelStamped, "cmd_accel"),
     )
-    probe.start("terrain_sim", terrain="ice", start=[0.0, 0.0])
+    probe.host("terrain_sim", terrain="ice", start=[0.0, 0.0])
     process = probe.start("cf_mpc_controller", goal=[50.0, 0.0], max_speed=1)
     probe.until(lambda: commands and odometry and odometry[-1].twist.twist.linear.x > 0.9)
     process.popen.send_signal(signal.SIGINT)

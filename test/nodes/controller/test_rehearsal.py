@@ -5,9 +5,9 @@ import pytest
 from cf_mpc.nodes.launch_plan import nodes_to_start
 
 
-def rehearse(probe, **arguments):
+def rehearse(probe, hosted=False, **arguments):
     far = {"drive": "differential", "start": "-50 0", "rviz": "false"}
-    return probe.launch(nodes_to_start(far | arguments))
+    return probe.launch(nodes_to_start(far | arguments), hosted=hosted)
 
 
 def moves(robot):
@@ -50,7 +50,7 @@ def test_those_who_only_watch_hear_the_commands_and_can_send_goals(probe, msg):
         node = probe.other_node(name)
         node.create_subscription(msg.Twist, "cmd_vel", commands.append, 10)
     node.create_subscription(msg.Odometry, "odom", lambda message: None, 10)
-    rehearse(probe, observers="/my_logger, another")
+    rehearse(probe, hosted=True, observers="/my_logger, another")
     probe.until(lambda: all(each and each[-1].linear.x > 0.3 for each in heard.values()))
     probe.send_goal(-40, 0)
     probe.until_said("driving: to (-40.00, 0.00)")
@@ -59,13 +59,13 @@ def test_those_who_only_watch_hear_the_commands_and_can_send_goals(probe, msg):
 def test_a_node_that_reads_odometry_is_no_observer_beside_a_real_robot(probe, make_robot, msg):
     robot = make_robot(odom="wheel/odometry")
     robot.node.create_subscription(msg.Odometry, "odom", lambda message: None, 10)
-    rehearse(probe)
+    rehearse(probe, hosted=True)
     probe.until_said("holds back: /base")
     assert moves(robot) <= 1
 
 
 def test_one_call_stops_both_lanes_of_a_race(probe):
-    rehearse(probe, controller="both")
+    rehearse(probe, hosted=True, controller="both")
     lanes = ["/cf/cf_mpc_controller", "/lqr/lqr_baseline"]
     for lane in lanes:
         probe.until_said("driving", lane)

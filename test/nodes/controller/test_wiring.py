@@ -40,10 +40,10 @@ def test_a_file_given_straight_to_the_node_wires_it_and_all_its_scanners_are_awa
     assert probe.call(msg.Trigger, "a/clear_obstacles").success
 
 
-def test_of_the_scans_that_wait_on_one_topic_each_frames_newest_is_taken(probe, local, msg):
+def test_of_the_scans_that_wait_on_one_topic_each_frames_newest_is_taken(probe, drive, msg):
     from sensor_msgs.msg import LaserScan
 
-    node, taken = local(robot_radius=0.2, ignored_keys="radius"), []
+    node, taken = drive(robot_radius=0.2, ignored_keys="radius"), []
     node.supervisor.receive_scan = lambda now, scan: taken.append((scan.frame, scan.stamp))
     publisher = probe.node.create_publisher(LaserScan, "scan", 10)
     probe.until_said("radius (our name is robot_radius)")
@@ -57,8 +57,8 @@ def test_of_the_scans_that_wait_on_one_topic_each_frames_newest_is_taken(probe, 
     assert len(taken) < 4
 
 
-def test_clear_obstacles_forgets_what_was_seen(probe, local, make_robot, msg):
-    robot, node = make_robot(), local(robot_radius=0.2)
+def test_clear_obstacles_forgets_what_was_seen(probe, drive, make_robot, msg):
+    robot, node = make_robot(), drive(robot_radius=0.2)
     robot.add_scanner([(1.0, 0.0, 0.2)])
     probe.until(lambda: len(node.supervisor.obstacles()))
     robot.scanning = False
@@ -68,12 +68,12 @@ def test_clear_obstacles_forgets_what_was_seen(probe, local, make_robot, msg):
     assert not len(node.supervisor.obstacles())
 
 
-def test_a_record_of_the_past_is_ignored_and_its_publisher_named(probe, local, make_robot, msg):
+def test_a_record_of_the_past_is_ignored_and_its_publisher_named(probe, drive, make_robot, msg):
     from ros_probe import pose_at
 
     from cf_mpc.nodes.messages import header
 
-    slam, node = probe.other_node("laser_mapping"), local()
+    slam, node = probe.other_node("laser_mapping"), drive()
     record = msg.Path(poses=[pose_at(x, 0) for x in np.linspace(-3, 0, 7)])
     for age, pose in enumerate(reversed(record.poses)):
         pose.header = header("odom", time.time_ns() - age * 10**9)
@@ -93,12 +93,12 @@ def test_a_record_of_the_past_is_ignored_and_its_publisher_named(probe, local, m
     assert node.supervisor.trip is trip
 
 
-@pytest.mark.parametrize("how", [{"path_topic": "plan"}, {"remappings": [("path", "plan")]}])
-def test_it_follows_nav2s_plan_and_never_its_own(probe, local, make_robot, msg, how):
+@pytest.mark.parametrize("how", [("-p", "path_topic:=plan"), ("-r", "path:=plan")])
+def test_it_follows_nav2s_plan_and_never_its_own(probe, drive, make_robot, msg, how):
     from ros_probe import pose_at
 
     make_robot()
-    node, drawn = local(**how), probe.listen(msg.Path, "cf_mpc_controller/plan")
+    node, drawn = drive(*how), probe.listen(msg.Path, "cf_mpc_controller/plan")
     probe.send("plan", msg.Path(poses=[pose_at(0, 0), pose_at(50, 0)]))
     probe.until(lambda: sum(bool(plan.poses) for plan in drawn) > 2)
     assert node.supervisor.trip.goal == 50

@@ -32,7 +32,7 @@ def test_a_rehearsal_with_a_robots_file_keeps_off_its_topics(launch, caplog, how
     assert nodes[0].executable == "terrain_sim"
     assert not {"odom", "cmd_vel", "scan"} & {old for n in nodes for old, _ in n.remappings}
     assert nodes[-1].parameters["rehearsal"]
-    assert "the topics in the parameter file are not used" in caplog.text
+    assert "the file's topics and map are not used" in caplog.text
 
 
 @pytest.mark.parametrize("topics", ["[/front, rear]", "'/front,rear'", "/front rear /front"])
@@ -81,7 +81,7 @@ def test_another_name_for_a_fact_is_warned_of_with_ours(launch, caplog, key, our
         ("namespace: a", "", "namespace (only a launch argument)"),
         ("observers: a", "", "only the launch sets observers"),
         ("motor_lag: 1", "", "no node of this launch has the file's motor_lag"),
-        ("", "cf_mpc_controller: {ros__parameters: {q: 2}}", "q (not this node's)"),
+        ("", "cf_mpc_controller: {ros__parameters: {q: 2}}", "q (not for this node"),
         ("", "cf_mpc: {ros__parameters: {max_speed: 1}}", "cf_mpc.max_speed (put"),
         ("", "/a/*: {ros__parameters: {robot_radius: 1}}", "a/*.robot_radius (put"),
         ("", "local_costmap: {ros__parameters: {robot_radius: 1}}", "local_costmap.robot_radius"),
@@ -107,3 +107,30 @@ controller_server: {ros__parameters: {FollowPath: {vx_max: 0.5, batch_size: 2000
 def test_under_the_nodes_own_name_another_name_is_refused(launch):
     with pytest.raises(InputError, match=r"max_vel_x: unknown key; did you mean max_speed\?"):
         launch("", "cf_mpc_controller: {ros__parameters: {max_vel_x: 1}}")
+
+
+SQUARE = "footprint: '[[0.5, 0.5], [-0.5, 0.5], [-0.5, -0.5], [0.5, -0.5]]'"
+
+
+@pytest.mark.parametrize(
+    ("keys", "dropped"),
+    [
+        (f"{ROBOT}, robot_radius: 0.2, {SQUARE}", "footprint"),
+        (f"odom_topic: odom, {SQUARE}", "footprint"),
+        (f"{ROBOT}, min_turning_radius: 0.4, wheelbase: 0.3", "min_turning_radius wheelbase"),
+        (f"{ROBOT}, max_reverse_speed: -0.3", "max_reverse_speed"),
+    ],
+)
+def test_a_shared_file_opens_though_others_use_our_newer_names(launch, caplog, keys, dropped):
+    (node,) = launch(keys)
+    assert node.parameters["ignored_keys"] == dropped
+    assert not node.parameters.keys() & dropped.split()
+    assert "at odds with its drive or robot_radius" in caplog.text
+
+
+def test_the_only_outline_is_never_dropped_and_reaches_the_simulator_as_text(launch):
+    with pytest.raises(InputError, match="footprint"):
+        launch(f"{ROBOT}, footprint: '[[1, 1], [2, 2]]'")
+    for node in launch(SQUARE, world="doors"):
+        assert node.parameters["footprint"].startswith("[[0.5, 0.5], ")
+        assert "robot_radius" not in node.parameters

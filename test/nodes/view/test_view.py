@@ -40,8 +40,10 @@ def test_every_topic_of_the_view_is_served_with_its_type_and_qos(
     view = yaml.safe_load(config_file(file).read_text())["Visualization Manager"]
     specs = nodes_to_start({"controller": controller, "rviz": "false", "namespace": "ns", **scene})
     assert view_file(specs[-1].parameters, racing=controller == "both") == file
-    probe.launch(specs)
+    probe.launch(specs, hosted=True)
     for display in (each for each in view["Displays"] if "Topic" in each):
+        if display["Topic"]["Value"].endswith("world_people"):
+            continue  # only a world with people has it
         topic, kind = display["Topic"], TYPES[display["Class"].split("/")[1]]
         qos = QoSProfile(
             depth=topic["Depth"],
@@ -62,7 +64,7 @@ def test_every_topic_of_the_view_is_served_with_its_type_and_qos(
 @pytest.mark.parametrize("start", ["1 0.7", "0 0"])
 def test_markers_are_ones_that_rviz_accepts(probe, msg, start):
     heard = probe.listen(msg.MarkerArray, "markers")
-    probe.launch(nodes_to_start({"rviz": "false", "start": start}))
+    probe.launch(nodes_to_start({"rviz": "false", "start": start}), hosted=True)
     probe.until(lambda: len(heard) > 10 and heard[-1].markers[-1].action == 0)
     for markers in (array.markers for array in heard):
         assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
@@ -75,7 +77,7 @@ def test_the_map_shows_the_terrain_in_use(probe, msg, tmp_path):
     from cf_mpc.nodes.messages import LATCHED
 
     (tmp_path / "a.csv").write_text("x,y,friction\n10,0,0\n14,0,2\n10,4,0\n14,4,4\n")
-    probe.start("terrain_sim", terrain=tmp_path / "a.csv")
+    probe.host("terrain_sim", terrain=tmp_path / "a.csv")
     heard = probe.listen(msg.OccupancyGrid, "terrain", LATCHED)
     (grid,) = probe.until(lambda: heard)
     cells = np.reshape(grid.data, (grid.info.height, grid.info.width))
@@ -90,7 +92,7 @@ def test_the_map_of_a_formula_grows_with_the_robot_and_gives_its_scale(probe, ms
 
     maps = probe.listen(msg.OccupancyGrid, "terrain", LATCHED)
     scales = probe.listen(Float64, "terrain_scale", LATCHED)
-    probe.start("terrain_sim", terrain="uniform_5")
+    probe.host("terrain_sim", terrain="uniform_5")
     assert probe.until(lambda: maps and scales)[0].data == 5
     pose = msg.PoseWithCovarianceStamped()
     pose.pose.pose.position.x = 20.0

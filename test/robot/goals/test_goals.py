@@ -147,3 +147,9 @@ def test_a_goal_that_moves_on_after_the_robot_has_arrived_is_followed():
     trip.run(25)
     assert trip.state is State.ARRIVED
     assert abs(trip.position - 3) <= 0.15
+
+
+def test_the_first_goal_may_have_a_heading():
+    robot = base(goal=(0.3, 0), goal_yaw=1.0, heading_tolerance=0.1)
+    robot.run_until(State.ARRIVED)
+    assert robot.supervisor.odometry.motion.heading == pytest.approx(np.exp(1j), abs=0.1)
