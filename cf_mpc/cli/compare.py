@@ -57,6 +57,8 @@ def run(options: argparse.Namespace) -> Report:
     courses = [SimulatedTrip(settings, scene, common) for settings in controllers]
     for course in courses:
         note(f"driving: {course.account.label}")
+        if options.known_map:
+            course.give_the_map()
         film = Film(course) if options.animate and course is courses[0] else None
         course.run(_LONGEST_TRIP, film.shoot if film else None)
         if film:

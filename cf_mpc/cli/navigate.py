@@ -30,6 +30,7 @@ def run(options: argparse.Namespace) -> Report:
         **{name: " ".join(value) if isinstance(value, list) else value for name, value in given},
         "controller": options.controller,
         **({"effort": options.effort} if options.effort else {}),
+        **({"map_topic": "world"} if options.known_map else {}),
         "params_file": options.params,
         "rviz": "false",
     }

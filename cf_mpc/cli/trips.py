@@ -48,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--min-turning-radius", metavar="R", help="in m, for the drive ackermann")
     add("--grip", metavar="MU", help="the tyres' coefficient of friction; unlimited by default")
     add("--seed", metavar="N", help="of the scanner's noise, and of a crowd")
+    add("--known-map", action="store_true", help="give the controller the world as its map")
     add("--effort", metavar="A", help="let the cart choose its arrival time; in m/s²")
     any_other = "any other parameter of the simulator or the controller"
     add("--set", nargs="+", action="extend", default=[], metavar="NAME=VALUE", help=any_other)
@@ -55,6 +56,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def parameters(options: argparse.Namespace) -> dict[str, Any]:
     """Return the nodes' parameters that the arguments set, but for the cart's law."""
+    if options.known_map and not options.world:
+        raise InputError("--known-map", "needs --world")
     given = {}
     for name, _, value in (each.partition("=") for each in options.set):
         checks.known_keys([name], DEFINITIONS)

@@ -5,6 +5,9 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 
+import numpy as np
+
+from cf_mpc.robot import Grid
 from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.base.drive import tick_period
 from cf_mpc.robot.settings import ControllerSettings
@@ -12,9 +15,11 @@ from cf_mpc.robot.supervisor import Supervisor
 from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.logbook import Logbook, Record
 from cf_mpc.sim.settings import SimulatorSettings
-from cf_mpc.sim.simulator import Simulator
+from cf_mpc.sim.simulator import FRAME, Simulator
 
 READINGS_PER_TICK = 2
+
+_MAP_CELL = 0.05  # m
 
 
 class SimulatedTrip(Logbook):
@@ -34,6 +39,12 @@ class SimulatedTrip(Logbook):
     def now(self) -> float:
         """The time of the next tick."""
         return self._ticks * self._tick
+
+    def give_the_map(self) -> None:
+        """Give the controller the shapes that stay, as its map."""
+        cells = (self.simulator.world or World()).cells(_MAP_CELL)
+        values = cells.solid * np.int8(100)
+        self.supervisor.receive_map(Grid(FRAME, cells.resolution, cells.origin, values))
 
     def tick(self) -> Command | None:
         """Let one tick pass, and return the command that was sent, if any."""

@@ -15,6 +15,7 @@ from cf_mpc.sim.ground.shapes import Box, Cells, Disc, walls
 from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.scanner import Scanner
 from cf_mpc.sim.settings import SimulatorSettings, world_defaults
+from cf_mpc.sim.simulated_trip import SimulatedTrip
 from cf_mpc.sim.simulator import Simulator
 
 UTM = 500_000 + 5_400_000j
@@ -174,6 +175,17 @@ def test_a_robot_with_a_radius_scans_open_ground_too():
     assert Simulator(SimulatorSettings()).scans(0) == []
     (open_ground,) = Simulator(SimulatorSettings(robot_radius=0.2)).scans(0)
     assert (open_ground.ranges == math.inf).all()
+
+
+def test_a_controller_that_is_given_the_map_knows_the_dead_end_from_the_start():
+    scene = SimulatorSettings(world="dead_end", drive="differential")
+    told = CounterfactualSettings(**world_defaults("dead_end"))
+    guessing, knowing = SimulatedTrip(told, scene), SimulatedTrip(told, scene)
+    knowing.give_the_map()
+    for trip in guessing, knowing:
+        trip.run(1)
+    # The only way passes below the wall at y = -1.6.
+    assert knowing.supervisor.route().imag.min() < -1.9 < guessing.supervisor.route().imag.min()
 
 
 def test_a_start_inside_a_wall_is_refused():

@@ -41,7 +41,7 @@ def test_a_second_scanner_is_in_a_frame_that_a_controller_can_place(probe):
 
     scans = probe.listen(LaserScan, "scan")
     rear = {"second_scan_pose": [-0.2, 0.0, math.pi], "second_scan_rate": 5}
-    probe.start("terrain_sim", **IN_DOORS, **rear, scan_beams=3, scan_noise=0)
+    probe.host("terrain_sim", **IN_DOORS, **rear, scan_beams=3, scan_noise=0)
     probe.until(lambda: len({scan.header.frame_id for scan in scans}) == 2)
     scan = next(scan for scan in scans if scan.header.frame_id != "base_link")
     # The wall is 0.95 m behind the centre. Only tf2 can tell of the mount, 0.2 m nearer to it.
@@ -61,7 +61,7 @@ def test_the_ice_shows_and_the_world_moves_by_what_the_odometry_misses(probe, ms
         probe.listen(msg.OccupancyGrid, "world", LATCHED),
         probe.listen(msg.Odometry, "odom"),
     )
-    probe.start("terrain_sim", world="slippery", drive="differential", start=[0, 0])
+    probe.host("terrain_sim", world="slippery", drive="differential", start=[0, 0])
     probe.until(lambda: maps and odometry)
     info = maps[0].info
     middle = np.reshape(maps[0].data, (info.height, info.width))[info.height // 2]
@@ -77,7 +77,7 @@ def test_it_shows_the_people_walking(probe):
     from visualization_msgs.msg import MarkerArray
 
     pictures = probe.listen(MarkerArray, "world_people")
-    probe.start("terrain_sim", world="crowd", drive="differential")
+    probe.host("terrain_sim", world="crowd", drive="differential")
     probe.until(lambda: pictures and pictures[-1] != pictures[0])
     assert [marker.scale.x for marker in pictures[-1].markers] == [0.5] * 12
 
