@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 from cf_mpc.kinematics.footprint import Footprint
 
+PREDICTED = 0.5  # s ahead at which predictions are judged: about as long as a correction takes
+
+_CORNERING = 0.8  # of the traction; 0.6 of it is then left for braking
+
 
 class SteeringLimits(NamedTuple):
     """A car's: its least turning radius, its wheelbase, and the rad/s at which it steers."""
@@ -57,9 +61,16 @@ class RobotLimits(NamedTuple):
         """The least distance from obstacles at which a route may run."""
         return self.tightest * self.radius
 
+    @property
+    def cornering(self) -> float:
+        """The most lateral acceleration."""
+        return _CORNERING * self.traction
+
     def braking(self, lateral: float = 0.0) -> float:
-        """Return the acceleration that is left beside a `lateral` one: at least half of it all."""
-        left = math.sqrt(max(self.traction**2 - lateral**2, self.traction**2 / 4))
+        """Return the acceleration that the traction leaves beside a `lateral` one."""
+        if self.traction == math.inf:
+            return self.acceleration
+        left = math.sqrt(self.traction**2 - min(abs(lateral), self.cornering) ** 2)
         return min(self.acceleration, left)
 
     def times(self, gain: float, turn_gain: float) -> RobotLimits:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.kinematics.geometry import Points
+from cf_mpc.kinematics.geometry import Points, Pose
 from cf_mpc.kinematics.limits import RobotLimits, SteeringLimits
 
 
@@ -75,6 +75,10 @@ class BodyState(NamedTuple):
     turn_aim: float = 0.0
     slip: complex = 0j
     steering: float = 0.0
+
+    def seen_in(self, frame: Pose) -> BodyState:
+        """Return the state in another frame, in which its own lies at `frame`."""
+        return self._replace(position=frame.place(self.position), heading=frame.turn(self.heading))
 
 
 class Turning(NamedTuple):

@@ -22,6 +22,7 @@ from cf_mpc.planning.crowd.way_reference import way_reference
 from cf_mpc.planning.local.compromise import Compromise, LocalPlan, disc_requirements
 from cf_mpc.planning.local.plan_requirements import PlanRequirements
 from cf_mpc.planning.local.reference import Reference, reference
+from cf_mpc.planning.local.grip_limits import MARGIN
 from cf_mpc.planning.local.speed_profile import PlanSetup
 from cf_mpc.planning.manoeuvre.handover import Handover
 from cf_mpc.planning.manoeuvre.router import ManoeuvreRouter
@@ -67,7 +68,8 @@ class RouteStep(Step):
         result = {"behind": behind, "astray": astray, "heading": heading}
         result |= {"speed": max(speeds), "turning": turning}
         if each.limits_max.size:
-            result["clearance"] = float(each.limits_max.max())
+            result["clearance"] = float(each.limits_max[:, :-1].max())
+            result[MARGIN] = float(each.limits_max[:, -1].max())
         if self.among_people:
             result["people"] = float(self.among_people.bends.max())
         return result

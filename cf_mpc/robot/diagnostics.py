@@ -38,7 +38,10 @@ def figures(parts: Parts, trip: Trip | None) -> dict[str, str]:
         "friction_source": friction.source,
         "dropped_odometry": str(parts.odometry.dropped),
         "dropped_friction": str(friction.dropped),
-        **{key: f"{value:.2f}" for key, value in parts.drive.figures().items()},
+        **{
+            key: f"{value:.{3 if key.startswith('grip') else 2}f}"
+            for key, value in parts.drive.figures().items()
+        },
     }
     if parts.scanner and parts.guard:
         values |= {

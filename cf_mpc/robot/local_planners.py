@@ -75,7 +75,7 @@ class RoutePlanner:
         router: Router,
         scene: Scene | None,
     ) -> None:
-        self._settings, self._limits, self._drive = settings, settings.limits, drive
+        self._settings, self._drive = settings, drive
         setup = PlanSetup(
             settings.plan_step, settings.plan_steps, body.sideways, settings.faces_route
         )
@@ -92,11 +92,21 @@ class RoutePlanner:
         heading = (
             trip.heading if self._settings.heading_tolerance or trip.heading_tolerance else None
         )
-        step = self._navigator.step(
-            now, user_path, heading, drive.state(now), self._limits, drive.response()
+        # The path stays in its own frame, and is only seen from the planning frame.
+        correction, placement = drive.correction.pose, user_path.placement
+        user_path.placement, facing = (
+            correction.carry(placement),
+            heading and correction.turn(heading),
         )
-        trip.remaining, points = step.left, step.route.points
-        self._aim, self._bearing = complex(points[min(_AIM_AHEAD, len(points) - 1)]), step.bearing
+        try:
+            step = self._navigator.step(
+                now, user_path, facing, drive.state(now), drive.limits(), drive.response()
+            )
+        finally:
+            user_path.placement = placement
+        trip.remaining, points, back = step.left, step.route.points, correction.inverse()
+        self._aim = back.place(complex(points[min(_AIM_AHEAD, len(points) - 1)]))
+        self._bearing = back.turn(step.bearing)
         return step
 
     def stride(self, trip: Trip, before: Motion, after: Motion) -> Stride:
@@ -105,5 +115,5 @@ class RoutePlanner:
         was, now = (abs(cmath.phase(each.heading / self._bearing)) for each in (before, after))
         # A new goal may lie behind a robot at speed, which must brake first, and come back.
         speed = abs(after.velocity)
-        braking_time = speed / self._limits.acceleration
+        braking_time = speed / self._drive.limits().acceleration
         return Stride(gain, was - now, 3 * braking_time, speed * (1 + 0.75 * braking_time))

@@ -50,7 +50,8 @@ class Parts:
         self._router: Router = TerrainRouter(self.maps)
         inputs = [self.odometry.trouble, self.friction.trouble, self.maps.trouble]
         if settings.avoids:
-            self.scanner = ScanMonitor(settings, self.odometry, self.frames, self.drive.pose_at)
+            poses = self.drive.pose_at, self.drive.correction
+            self.scanner = ScanMonitor(settings, self.odometry, self.frames, *poses)
             self._router = router = ObstacleRouter(self.scanner.scene.memory, self.maps)
             self.guard = CollisionGuard(self.scanner, lambda: router.known.kept_out)
             if settings.takes_velocity and not settings.steering:
@@ -125,7 +126,8 @@ class Parts:
     def _placement(self, frame: str) -> Pose:
         """Return where a frame lies in the planning frame, or raise `NoTransformError`."""
         assert self.odometry.motion is not None
-        return self.frames.placement(frame, self.odometry.motion.frame)
+        placement = self.frames.placement(frame, self.odometry.motion.frame)
+        return self.drive.correction.pose.carry(placement)
 
     def _planner(self, settings: ControllerSettings) -> LocalPlanner:
         if not settings.limited:

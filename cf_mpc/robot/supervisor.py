@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from enum import Enum
+from typing import Any
 
 import numpy as np
 
@@ -188,29 +189,36 @@ class Supervisor:
         motion, step, goal = self.odometry.motion, self.step, self._parts.planning.planned_for
         if not (motion and step and self._under_way()) or self.state is State.STOPPED:
             return []
-        return [motion.position, *(goal + offset for offset in step.path())]
+        back = self.drive.correction.pose.inverse()
+        return [motion.position, *(goal + back.turn(offset) for offset in step.path())]
 
     def route(self) -> Points:
         """Return the route that the robot means to take."""
-        return self.step.way() if self.step and self._under_way() else NO_POINTS
+        return self._in_odometry(self.step.way()) if self.step and self._under_way() else NO_POINTS
 
     def obstacles(self) -> Points:
         """Return the obstacles that it believes in."""
         scanner = self._parts.scanner
-        return scanner.scene.memory.seen if scanner else NO_POINTS
+        return self._in_odometry(scanner.scene.memory.seen) if scanner else NO_POINTS
 
     def people(self) -> list[Person]:
         """Return the people, and whatever else moves, that it tracks."""
         scanner = self._parts.scanner
-        return scanner.scene.people(self._now) if scanner else []
+        back = self.drive.correction.pose.inverse()
+        return [
+            each._replace(position=back.place(each.position), velocity=back.turn(each.velocity))
+            for each in (scanner.scene.people(self._now) if scanner else [])
+        ]
 
     def chosen_way(self) -> Points:
         """Return the way chosen among people: at even steps of time; none if nobody is near."""
-        return self.step.chosen_way() if self.step and self.state is State.DRIVING else NO_POINTS
+        step = self.step if self.state is State.DRIVING else None
+        return self._in_odometry(step.chosen_way()) if step else NO_POINTS
 
     def pinch(self) -> tuple[complex, float] | None:
         """Return where the plan in force gives up most clearance, and how many metres."""
-        return self.step.pinch() if self.step and self.state is State.DRIVING else None
+        pinch = self.step.pinch() if self.step and self.state is State.DRIVING else None
+        return pinch and (self._in_odometry(pinch[0]), pinch[1])
 
     def warnings(self) -> dict[str, str]:
         """Return what the user should know besides the state, by subject."""
@@ -221,6 +229,10 @@ class Supervisor:
         return {"state": self.state.value, "reason": self.reason} | diagnostics.figures(
             self._parts, self.trip
         )
+
+    def _in_odometry(self, points: Any) -> Any:
+        """Return points of the planning frame in the odometry's, which is all that users see."""
+        return self.drive.correction.pose.inverse().place(points)
 
     def _under_way(self) -> Trip | None:
         """Return the trip, if there is still something to do for it."""

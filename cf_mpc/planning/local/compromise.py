@@ -6,6 +6,7 @@ falling behind and straying are requirements of their own. The limits give every
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,7 @@ from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState, MotionModel
 from cf_mpc.planning.local.clearance import HALF_PLANES, nearest_obstacles
 from cf_mpc.planning.local.plan_requirements import PlanRequirements
+from cf_mpc.planning.local.grip_limits import margin_requirement, may_exceed_traction, within_traction
 from cf_mpc.planning.local.reference import Reference
 from cf_mpc.planning.local.speed_profile import USABLE, PlanSetup
 
@@ -89,10 +91,14 @@ class Compromise:
 
         both = 1 + 1j
         most = body.parts(limits.speed * both, turning.most)
-        rates = step * body.parts(limits.acceleration * both, turning.change)
+        mosts, rates = most, step * body.parts(limits.acceleration * both, turning.change)
+        if may_exceed_traction(limits):
+            turn_rates, accelerations = within_traction(wanted, limits)
+            mosts = body.parts(np.full(len(u_ref), limits.speed * both), turn_rates)
+            rates = step * body.parts(accelerations * both, np.full(len(u_ref), turning.change))
         # A limit that was lowered is approached at the rate allowed, and `min_speed` is a leap.
-        slowing = USABLE * rates * np.arange(1, len(u_ref) + 1)[:, None]
-        u_max = np.maximum(most, np.abs(before) - slowing)
+        slowing = USABLE * np.broadcast_to(rates, u_ref.shape).cumsum(axis=0)
+        u_max = np.maximum(mosts, np.abs(before) - slowing)
         u_min = -u_max
         if not body.sideways:
             u_min[:, 0] = 0.0
@@ -124,7 +130,7 @@ class Compromise:
             body.velocities(plan.inputs) / to_plan,
             plan.inputs[:, -1],
             state.position + wanted.positions + errors * wanted.tangents,
-            np.max(plan.limit_bends, axis=1, initial=0.0),
+            np.max(plan.limit_bends[:, :HALF_PLANES], axis=1, initial=0.0),
         )
 
 
@@ -169,7 +175,8 @@ def _half_planes(
     most = np.where(found, distances - wished, np.inf)
     # What the route itself gives up cannot be saved by coming later, only put off for ever.
     rows[:, :, 0], rows[:, :, 1] = towards.real * (most >= 0), towards.imag
-    return [
+    planes = [
         {"name": f"clearance {i + 1}", "x": rows[i], "max": most[i], "scale": limits.margin}
         for i in range(HALF_PLANES)
     ]
+    return [*planes, margin_requirement(planes[0], limits)]

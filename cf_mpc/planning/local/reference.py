@@ -71,12 +71,13 @@ def reference(
             wanted = profile.angle(there)
             following = (profile.angle(there + aim * step) - wanted) / step
         error = wrapped(wanted - rest_turn)
-        turn_aim = _next_turn_rate(turn_aim, following, error, settling, limits, step)
+        fastest = min(limits.turn_rate, limits.cornering / (abs(aim) + 1e-9))
+        turn_aim = _next_turn_rate(turn_aim, following, error, settling, fastest, limits, step)
         if setup.faces_route:
             error = wrapped(error + (following - turn_aim) * step)
             room = profile.room[profile.segment(rest)]
             most = min(most, _while_turning(abs(error), room, end - rest, limits))
-        aim = _next_speed(aim, most, end - rest, limits, step)
+        aim = _next_speed(aim, most, end - rest, limits.braking(aim * turn_aim), limits, step)
         onward = 1.0 if setup.sideways else math.cos(profile.angle(length) - turn)
         length += (lag.coasting * speed + lag.driven * aim) * onward
         turn += turn_lag.coasting * turn_rate + turn_lag.driven * turn_aim
@@ -96,13 +97,19 @@ def _towards(value: float, wanted: float, most: float) -> float:
 
 
 def _next_turn_rate(
-    rate: float, following: float, error: float, settling: float, limits: RobotLimits, step: float
+    rate: float,
+    following: float,
+    error: float,
+    settling: float,
+    fastest: float,
+    limits: RobotLimits,
+    step: float,
 ) -> float:
     """Turn as the route does, and make up an error of heading without overshooting it."""
     if error:
         stoppable = math.sqrt(limits.turn_acceleration * abs(error))
         following += math.copysign(min(abs(error) / settling, stoppable), error)
-    wanted = _towards(0.0, following, limits.turn_rate)
+    wanted = _towards(0.0, following, fastest)
     return _towards(rate, wanted, limits.turn_acceleration * step)
 
 
@@ -111,13 +118,16 @@ def _while_turning(error: float, room: float, left: float, limits: RobotLimits) 
     if error >= _WIDEST_ANGLE:
         return 0.0
     swing = max(room / 2, 0.005) / (1 - math.cos(error) + 1e-12)
-    return limits.turn_rate * min(swing, max(left, 0.0) / (3 * math.sin(error) + 1e-12))
+    radius = min(swing, max(left, 0.0) / (3 * math.sin(error) + 1e-12)) + 1e-12
+    return min(limits.turn_rate * radius, math.sqrt(limits.cornering * radius))
 
 
-def _next_speed(aim: float, most: float, left: float, limits: RobotLimits, step: float) -> float:
+def _next_speed(
+    aim: float, most: float, left: float, acceleration: float, limits: RobotLimits, step: float
+) -> float:
     """Approach `most` within the limit. Below `min_speed` there is only standing still."""
     least = limits.min_speed
-    aim = _towards(aim, most, limits.acceleration * step)
+    aim = _towards(aim, most, acceleration * step)
     if abs(aim) >= least:
         return aim
     return least if most > least / 8 and left > least * step / 2 else 0.0

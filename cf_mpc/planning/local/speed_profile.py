@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cf_mpc.kinematics.geometry import arc_lengths
-from cf_mpc.kinematics.limits import RobotLimits
+from cf_mpc.kinematics.limits import PREDICTED, RobotLimits
 from cf_mpc.planning.route.router import Route
 
 USABLE = 0.85  # of the limits on braking and turning; the rest is kept for corrections
 
+_CURVES = 0.6  # of the traction that the route's curves may take
 _SLIP = 0.04  # s: at speed v the robot may be v times this from where it thinks that it is
 
 
@@ -38,7 +39,8 @@ class SpeedProfile:
         self, route: Route, limits: RobotLimits, setup: PlanSetup, heading: complex
     ) -> None:
         points, lengths = route.points, arc_lengths(route.points)
-        self.braking = USABLE * limits.acceleration
+        lateral = _CURVES * limits.traction
+        self.braking = USABLE * limits.braking(lateral)
         self.lengths, self.room = lengths.tolist(), route.room.tolist()
         spans = points[1:] - points[:-1]
         angles = np.angle(spans / heading)
@@ -51,7 +53,9 @@ class SpeedProfile:
         legs = np.abs(spans)
         shorter = np.minimum(legs[1:], legs[:-1]) + 1e-9
         curvature = np.abs(bends) / np.minimum(shorter, np.maximum(route.room[1:-1], 0.1)) + 1e-9
-        most = np.minimum(limits.speed, np.maximum(route.room / _SLIP, limits.speed / 10))
+        slip = _SLIP + PREDICTED * limits.tracking_error
+        most = np.minimum(limits.speed, np.maximum(route.room / slip, limits.speed / 10))
+        most[1:-1] = np.minimum(most[1:-1], np.sqrt(lateral / curvature))
         if setup.sideways:
             most[1:-1] = np.minimum(most[1:-1], np.sqrt(self.braking / 2 / curvature))
         if setup.faces_route:

@@ -52,7 +52,8 @@ class CartDrive(Drive):
     def state(self, now: float) -> BodyState:
         """Return the state as measured."""
         velocity = self._motion.velocity / self._motion.heading
-        return BodyState(self._motion.position, self._motion.heading, velocity, aim=velocity)
+        state = BodyState(self._motion.position, self._motion.heading, velocity, aim=velocity)
+        return state.seen_in(self.correction.pose)
 
     def response(self) -> BaseResponse:
         """Return that of an even push through each period."""
@@ -68,7 +69,8 @@ class CartDrive(Drive):
         if isinstance(step, RouteStep):
             settings, velocity = self.settings, self._motion.velocity
             A, B = cart_model(self._friction.value, settings.period)
-            change = step.acceleration * settings.period + (1 - A.item(2, 2)) * velocity
+            planned = self.correction.pose.inverse().turn(step.acceleration)
+            change = planned * settings.period + (1 - A.item(2, 2)) * velocity
             push = shortened(change / B.item(2, 0), settings.max_acceleration)
             step = replace(step, acceleration=push)
         self.acceleration, self._unsent, self._braking = step.acceleration, True, False
@@ -97,7 +99,7 @@ class CartDrive(Drive):
         """Brake until the next plan, if the guard objects to the velocity that an input gives."""
         if not self._braking:
             state = self.state(now)
-            soon = Command(state.velocity + BRAKING_TIME * command.linear / state.heading)
+            soon = Command(state.velocity + BRAKING_TIME * command.linear / self._motion.heading)
             self._braking = limit(now, soon, state, self.model(), self.limits()) != soon
         return self.halt(now, self._motion) if self._braking else command
 

@@ -12,6 +12,7 @@ from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
 from cf_mpc.kinematics.step import Step
 from cf_mpc.robot.base.commands import Command, LearnedResponse
+from cf_mpc.robot.inputs.correction import OdometryCorrection
 from cf_mpc.robot.inputs.odometry import Motion
 from cf_mpc.robot.settings import ControllerSettings
 
@@ -52,6 +53,7 @@ class Drive(ABC):
     Attributes:
         acceleration: What the latest command asks for, in the odometry frame.
         holds_the_goal: Whether it goes on planning after it has arrived.
+        correction: From the odometry frame to the planning frame, which scan matching keeps.
     """
 
     holds_the_goal: bool
@@ -59,6 +61,7 @@ class Drive(ABC):
     def __init__(self, settings: ControllerSettings) -> None:
         self.settings = settings
         self.acceleration = 0j
+        self.correction = OdometryCorrection()
 
     @abstractmethod
     def observe(self, time: float, motion: Motion, *, jumped: bool) -> None:
@@ -70,11 +73,11 @@ class Drive(ABC):
 
     @abstractmethod
     def pose_at(self, time: float) -> Pose:
-        """Return the pose at a time after the latest motion."""
+        """Return the pose that odometry will give for a time after the latest motion."""
 
     @abstractmethod
     def state(self, now: float) -> BodyState:
-        """Return the state to plan from."""
+        """Return the state to plan from, in the planning frame."""
 
     @abstractmethod
     def response(self) -> BaseResponse:

@@ -29,6 +29,7 @@ class StateEstimator:
     """Takes the commands as they are sent, and each motion with the time at which it was true.
 
     Attributes:
+        log: The commands sent.
         movement: What its odometry shows.
         following: Whether it is seen to move about as fast as it should.
         held: Whether it should be well under way, and is not.
@@ -47,7 +48,7 @@ class StateEstimator:
 
     def restart(self) -> None:
         """Drop the history, as when the clock has jumped. What was learned stays."""
-        self._log, self._sent = CommandLog(), -math.inf
+        self.log, self._sent = CommandLog(), -math.inf
         self._late_since, self._started = math.inf, -math.inf
         self._estimator.restart()
         self.lose_track()
@@ -61,7 +62,7 @@ class StateEstimator:
 
     def send(self, now: float, command: Command) -> None:
         """Note a command."""
-        self._log.add(now, command, self.model)
+        self.log.add(now, command, self.model)
         self._estimator.command(now, command)
         self._sent = now
         if self._standing and (
@@ -75,7 +76,7 @@ class StateEstimator:
         if (stretch := self.movement.add(time, motion, driven=ours)) and ours:
             self._compare(stretch)
         model = self.model
-        expected = abs(self._log.run(time - model.delay, time - model.delay, model).velocity)
+        expected = abs(self.log.run(time - model.delay, time - model.delay, model).velocity)
         self.following = self.movement.speed > max(STILL, _FOLLOWING * expected)
         self.held = not self.following and expected > _UNDER_WAY
         # A base that brakes less well than it is told to must not surprise the guard.
@@ -89,9 +90,9 @@ class StateEstimator:
 
     def state(self, now: float) -> BodyState:
         """Return the state in which a command that is sent now will find the base."""
-        (time, motion), model, aim = self.movement.latest, self.model, self._log.latest
+        (time, motion), model, aim = self.movement.latest, self.model, self.log.latest
         start = min(time - model.delay, now)
-        run = self._log.run(start, now, model)
+        run = self.log.run(start, now, model)
         surplus = self._surplus * direction(motion.velocity / motion.heading)
         return BodyState(
             motion.position + (run.offset + surplus * (now - start)) * motion.heading,
@@ -112,17 +113,17 @@ class StateEstimator:
             return 0.0
         model = self.model._replace(gain=max(self.model.gain, 1.0))
         end = self.movement.latest[0] - model.delay
-        return abs(self._log.run(end - self.movement.backlog, end, model).travel)
+        return abs(self.log.run(end - self.movement.backlog, end, model).travel)
 
     def turn_to_come(self) -> float:
         """Return how far the commands so far will yet turn the base, from the latest pose."""
         time, model = self.movement.latest[0], self.model
-        run = self._log.run(time - model.delay, max(self._sent, time) + 0.1, model)
+        run = self.log.run(time - model.delay, max(self._sent, time) + 0.1, model)
         return abs(run.turn + model.turn_lag * run.turn_rate)
 
     def trouble(self, now: float, jump: float) -> str | None:
         """Say once why the base must not drive on. The pose may be corrected by `jump`."""
-        delay, command, reaction = self.model.delay, self._log.latest, self.reaction()
+        delay, command, reaction = self.model.delay, self.log.latest, self.reaction()
         self._late_since = min(self._late_since, now) if delay > MOST_DELAY else math.inf
         if now - self._late_since > delay:  # until then, it may be a base that was let go
             self._late_since = math.inf
@@ -141,7 +142,7 @@ class StateEstimator:
         if self.model.doubt <= _SURE:
             self._trusted = self.model
         model = self._trusted._replace(gain=1.0, turn_gain=1.0)
-        told = self._log.run(start - model.delay, end - model.delay, model)
+        told = self.log.run(start - model.delay, end - model.delay, model)
         self.agreement.add(end - start, (told.travel, told.turn), (travel, turn))
         moving = self.movement.pace > STILL, self.movement.turning
         starting = self._standing and any(moving) and abs(self._owed) > _OWED

@@ -6,11 +6,14 @@ import cmath
 import math
 
 from cf_mpc.kinematics.geometry import Pose, direction, shortened
+from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState, Lag
 from cf_mpc.kinematics.step import Step
 from cf_mpc.planning.navigator import RouteStep
 from cf_mpc.robot.base.commands import Command, LearnedResponse
 from cf_mpc.robot.base.drive import Approach, Drive, Limiter, tick_period
+from cf_mpc.robot.base.grip import GRAVITY, GripEstimator
+from cf_mpc.robot.base.prediction_error import PredictionError
 from cf_mpc.robot.base.state_estimate import StateEstimator
 from cf_mpc.robot.inputs.odometry import Motion
 from cf_mpc.robot.settings import ControllerSettings
@@ -32,6 +35,7 @@ class VelocityDrive(Drive):
     def __init__(self, settings: ControllerSettings) -> None:
         super().__init__(settings)
         self._base = StateEstimator()
+        self.grip, self._error = GripEstimator(settings.limits.radius), PredictionError()
         self._sent = self._aim = Command()
         self._heading, self._parked = 1 + 0j, False
         self._zeros_left = self._slowness = self._aside = 0.0
@@ -46,27 +50,50 @@ class VelocityDrive(Drive):
         """Take a motion, and learn from it."""
         if jumped:
             self._base.lose_track()
+            self._error.restart()
         self._base.observe(time, motion)
         self._heading = motion.heading
+        if not self.settings.avoids:
+            return
+        self.grip.observe(time, self.correction.slides)
+        if self._zeros_left > 0:
+            pose = self.correction.pose.carry(Pose(motion.position, motion.heading))
+            self._error.observe(time, pose, self._base.log, self._base.model)
+        else:  # somebody else may be driving
+            self._error.restart()
 
     def restart(self) -> None:
         """Drop the history of commands and poses."""
         self._base.restart()
+        self._error.restart()
+        self.correction.forget()
 
     def pose_at(self, time: float) -> Pose:
         """Return the pose that the commands lead to."""
         return self._base.pose_at(time)
 
     def state(self, now: float) -> BodyState:
-        """Return the state after the commands that are still on their way."""
-        return self._base.state(now)
+        """Return the state after the commands that are still on their way, and any slide."""
+        state = self._base.state(now).seen_in(self.correction.pose)
+        if slip := self.grip.slip:
+            ahead = now + self._base.model.delay - self.correction.slides[-1].time
+            return state._replace(position=state.position + slip * ahead, slip=slip / state.heading)
+        return state
+
+    def limits(self) -> RobotLimits:
+        """Return the limits as stated, within the traction, and with the error of predictions."""
+        limits = self.settings.limits
+        traction = self.grip.traction(limits.acceleration) if self.settings.avoids else math.inf
+        acceleration, error = min(limits.acceleration, traction), self._error.share
+        return limits._replace(acceleration=acceleration, traction=traction, tracking_error=error)
 
     def response(self) -> BaseResponse:
         """Return the response as learned."""
         model, step = self._model(), self.settings.plan_step
         lags = Lag.of(model.lag, step), Lag.of(model.turn_lag, step)
         gains = model.gain, model.turn_gain
-        return BaseResponse(*lags, *gains, model.doubt, self._base.unseen(), model.delay)
+        unseen = self._base.unseen() + abs(self.grip.slip) ** 2 / 2 / self.limits().traction
+        return BaseResponse(*lags, *gains, model.doubt, unseen, model.delay)
 
     def model(self) -> LearnedResponse:
         """Return the response as learned, with the doubt about odometry that is ever later."""
@@ -128,7 +155,7 @@ class VelocityDrive(Drive):
 
     def guarded(self, now: float, command: Command, limit: Limiter) -> Command:
         """Return as much of a command as the guard lets through."""
-        return limit(now, command, self._base.state(now), self.model(), self.limits())
+        return limit(now, command, self.state(now), self.model(), self.limits())
 
     def send(self, now: float, command: Command, elapsed: float) -> Command:
         """Note a command as sent, and return it."""
@@ -160,6 +187,11 @@ class VelocityDrive(Drive):
         """Return the response as learned."""
         model, names = self._base.model, ("lag", "delay", "gain", "turn_gain")
         learned = {f"base.{name}": getattr(model, name) for name in names}
+        if self.settings.avoids:
+            grip, limits = self.grip, self.limits()
+            learned |= {"grip": grip.grip / GRAVITY, "grip_doubt": grip.doubt / GRAVITY}
+            learned |= {"traction": limits.traction, "prediction_error": limits.tracking_error}
+            learned |= {"slip": abs(grip.slip), "matched_directions": self.correction.known}
         return learned | {"odometry_backlog": self._base.movement.backlog}
 
     def _model(self) -> LearnedResponse:
@@ -171,10 +203,12 @@ class VelocityDrive(Drive):
         settings, (linear, turn_rate) = self.settings, self._sent
         if not elapsed:
             return self._sent
-        linear = _towards(linear, aim.linear, settings.max_acceleration * elapsed)
-        turn_rate = _towards(
-            turn_rate, aim.turn_rate, settings.max_turn_acceleration * elapsed
-        ).real
+        limits, model = self.limits(), self._base.model
+        lateral = abs(linear) * model.gain * model.turn_gain + 1e-9  # for each rad/s commanded
+        turn_aim = _within(aim.turn_rate, limits.cornering / lateral)
+        turn_rate = _towards(turn_rate, turn_aim, settings.max_turn_acceleration * elapsed).real
+        left = limits._replace(acceleration=settings.max_acceleration).braking(lateral * turn_rate)
+        linear = _towards(linear, aim.linear, left * elapsed)
         if abs(linear) >= settings.min_speed:
             return Command(linear, turn_rate)
         # Such a speed is of no use to the base, so the ramp leaps over it.

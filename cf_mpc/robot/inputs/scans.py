@@ -1,4 +1,4 @@
-"""Scan monitor: checks the scans of every scanner, and places them in the world."""
+"""Scan monitor: checks the scans of every scanner, and places them in the planning frame."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from cf_mpc.perception.cleaning.scan_filter import ScanFilter
 from cf_mpc.perception.scan import PlacedScan, Scan, fault
 from cf_mpc.perception.scene import Scene
 from cf_mpc.perception.seen_ground import SeenGround
+from cf_mpc.robot.inputs.correction import OdometryCorrection
 from cf_mpc.robot.inputs.frames import Frames, NoTransformError
 from cf_mpc.robot.inputs.odometry import OdometryMonitor, frame_name
 from cf_mpc.robot.inputs.scan_clock import ScanClock
@@ -54,6 +55,7 @@ class ScanMonitor:
         odometry: Has the poses so far.
         frames: Knows where the scanners are.
         pose_after: Returns the pose at a time after the latest odometry.
+        correction: Is kept up to date by matching the scans.
     """
 
     def __init__(
@@ -62,9 +64,10 @@ class ScanMonitor:
         odometry: OdometryMonitor,
         frames: Frames,
         pose_after: Callable[[float], Pose],
+        correction: OdometryCorrection,
     ) -> None:
         self.settings, self._odometry, self._frames = settings, odometry, frames
-        self._pose_after = pose_after
+        self._pose_after, self._correction = pose_after, correction
         self.scene, self.ground = Scene(settings.limits.radius), SeenGround(settings.limits.radius)
         self.dropped = 0
         self._scanners: dict[str, _Scanner] = {}
@@ -89,6 +92,7 @@ class ScanMonitor:
         """Drop what was seen, and wait for new scans."""
         self.scene.forget()
         self.ground.forget()
+        self._correction.forget()
         for scanner in self._scanners.values():
             scanner.arrival, scanner.otherwise = -math.inf, None
 
@@ -145,6 +149,9 @@ class ScanMonitor:
         if np.count_nonzero(beams.kinds <= OPEN) < _LEAST_SHARE * beams.fan.size:
             return _USELESS
         placed = PlacedScan(beams, frame, time, mount, body)
+        if self._correction.is_due(time):
+            moving = self.scene.on_people(placed.returns, time)
+            placed = self._correction.corrected(placed, moving, latest - time)
         scanner.otherwise = placed.seen_from(self._pose_at(latest)) if latest > time else None
         if 0 < now - scanner.arrival <= 1.1 * _SLOWEST:
             scanner.interval = now - scanner.arrival
@@ -154,4 +161,5 @@ class ScanMonitor:
         return None
 
     def _pose_at(self, time: float) -> Pose:
-        return self._odometry.timeline.pose_at(time) or self._pose_after(time)
+        pose = self._odometry.timeline.pose_at(time) or self._pose_after(time)
+        return self._correction.pose.carry(pose)

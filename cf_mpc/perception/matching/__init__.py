@@ -1,0 +1,1 @@
+"""Scan matching: the true motion of the robot, whatever its wheels say."""
