@@ -57,6 +57,16 @@ class RobotLimits(NamedTuple):
         return max(self.clearance, 0.15 * self.radius)
 
     @property
+    def grain(self) -> float:
+        """The size by which obstacles are thinned. An outline passes them nearer than a disc."""
+        return min(max(self.footprint.inscribed, 0.2), 0.3) if self.manoeuvres else self.radius
+
+    @property
+    def manoeuvres(self) -> bool:
+        """Whether it may need a route over position and heading."""
+        return bool(self.footprint.corners or self.reverse_speed or self.steering)
+
+    @property
     def passable(self) -> float:
         """The least distance from obstacles at which a route may run."""
         return self.tightest * self.radius
@@ -75,7 +85,9 @@ class RobotLimits(NamedTuple):
 
     def times(self, gain: float, turn_gain: float) -> RobotLimits:
         """Return the limits on the motion, for a base that multiplies its commands by these."""
+        car = self.steering
         return self._replace(
+            steering=car and car._replace(radius=car.radius * max(gain / turn_gain, 1.0)),
             speed=self.speed * gain,
             reverse_speed=self.reverse_speed * gain,
             acceleration=self.acceleration * gain,

@@ -52,13 +52,16 @@ class SeenGround:
         sectors = [scan.blind_sector(scan.origin + scan.body.turn(way)) for scan in self.latest]
         return sectors if all(width >= BLIND_SECTOR for width, _ in sectors) else []
 
-    def unseen(self, points: Points, ways: Points, middle: Any) -> complex | None:
+    def unseen(
+        self, points: Points, ways: Points, middle: Any, *, backwards: bool = False
+    ) -> complex | None:
         """Return a place that nobody has looked at, if there is one.
 
         Args:
             points: Of the robot's leading outline, along its way.
             ways: The direction in which each moves.
             middle: Marks those in the middle of its lane. The others may lie behind a corner.
+            backwards: The robot backs up, so that what is out of view is its lane, and no flank.
         """
         views = np.array([scan.look(points) for scan in self.latest])
         excused = ~middle & (views == Visibility.HIDDEN)
@@ -68,7 +71,7 @@ class SeenGround:
         points, ways, worst = points[doubtful], ways[doubtful], views[:, doubtful].max(axis=0)
         if (occupied := worst == Visibility.OCCUPIED).any():
             return complex(points[np.argmax(occupied)])
-        flank = self._is_a_flank(points, ways, worst)
+        flank = self._is_a_flank(points, ways, worst) & (not backwards)
         left = ~flank | self._were_blank(points, flank)
         return self._never_seen(points[left], worst[left])
 

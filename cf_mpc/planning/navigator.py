@@ -22,7 +22,6 @@ from cf_mpc.planning.crowd.way_reference import way_reference
 from cf_mpc.planning.local.compromise import Compromise, LocalPlan, disc_requirements
 from cf_mpc.planning.local.plan_requirements import PlanRequirements
 from cf_mpc.planning.local.reference import Reference, reference
-from cf_mpc.planning.local.grip_limits import MARGIN
 from cf_mpc.planning.local.speed_profile import PlanSetup
 from cf_mpc.planning.manoeuvre.handover import Handover
 from cf_mpc.planning.manoeuvre.router import ManoeuvreRouter
@@ -67,9 +66,9 @@ class RouteStep(Step):
         behind, astray, heading, *speeds, turning = each.states.max(axis=0).tolist()
         result = {"behind": behind, "astray": astray, "heading": heading}
         result |= {"speed": max(speeds), "turning": turning}
-        if each.limits_max.size:
-            result["clearance"] = float(each.limits_max[:, :-1].max())
-            result[MARGIN] = float(each.limits_max[:, -1].max())
+        for name, column in zip(self.local_plan.plan.limit_names, each.limits_max.T, strict=True):
+            kind = name.split()[0].rstrip(",")
+            result[kind] = max(result.get(kind, 0.0), float(column.max()))
         if self.among_people:
             result["people"] = float(self.among_people.bends.max())
         return result

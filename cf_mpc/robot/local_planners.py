@@ -11,6 +11,7 @@ from cf_mpc.kinematics.motion_models import MotionModel
 from cf_mpc.kinematics.step import Step
 from cf_mpc.perception.scene import Scene
 from cf_mpc.planning.local.speed_profile import PlanSetup
+from cf_mpc.planning.manoeuvre.handover import Handover
 from cf_mpc.planning.navigator import Navigator
 from cf_mpc.planning.route.router import Router
 from cf_mpc.robot.base.drive import Drive
@@ -74,12 +75,13 @@ class RoutePlanner:
         body: MotionModel,
         router: Router,
         scene: Scene | None,
+        handover: Handover | None,
     ) -> None:
         self._settings, self._drive = settings, drive
         setup = PlanSetup(
             settings.plan_step, settings.plan_steps, body.sideways, settings.faces_route
         )
-        self._navigator = Navigator(body, setup, router, scene, settings.tracking_planner)
+        self._navigator = Navigator(body, setup, router, scene, settings.tracking_planner, handover)
         self._aim, self._bearing = 0j, 1 + 0j
 
     def reset(self) -> None:

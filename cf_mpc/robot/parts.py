@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from cf_mpc.errors import InputError
 from cf_mpc.kinematics.geometry import Pose
-from cf_mpc.kinematics.motion_models import Omnidirectional, Unicycle
+from cf_mpc.kinematics.motion_models import Bicycle, MotionModel, Omnidirectional, Unicycle
+from cf_mpc.perception.known_obstacles import KnownObstacles
 from cf_mpc.perception.maps.given import KEEPOUT, MAP, TERRAIN, Maps
+from cf_mpc.planning.manoeuvre.handover import Handover
 from cf_mpc.planning.navigator import RouteStep
 from cf_mpc.planning.route.obstacle_router import ObstacleRouter
 from cf_mpc.planning.route.router import Router
 from cf_mpc.planning.route.terrain_router import TerrainRouter
+from cf_mpc.robot.base.car_drive import CarDrive
 from cf_mpc.robot.base.cart_drive import CartDrive
 from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.base.drive import Drive
@@ -31,28 +34,24 @@ class Parts:
     """The monitors of the inputs, the goals, the checks, the planner, the guard and the drive."""
 
     def __init__(self, settings: ControllerSettings, transforms: Transforms | None) -> None:
-        if settings.steering:
-            raise InputError("drive", "ackermann is not supported")
         self.settings = settings
         self.frames = Frames(settings, transforms)
         self.goals = GoalManager(settings, self.frames)
         self.odometry, self.friction = OdometryMonitor(settings), FrictionSource(settings)
-        self.drive: Drive = (
-            VelocityDrive(settings)
-            if settings.takes_velocity
-            else CartDrive(settings, self.friction)
-        )
+        self.drive, self._body = _drive_and_model(settings, self.friction)
         self.scanner: ScanMonitor | None = None
         self.guard: CollisionGuard | None = None
         self._recovery: Recovery | None = None
         self._recovering: object = None
         self.maps = Maps(self._placement, _unusable_maps(settings))
         self._router: Router = TerrainRouter(self.maps)
+        self._known: KnownObstacles | None = None
         inputs = [self.odometry.trouble, self.friction.trouble, self.maps.trouble]
         if settings.avoids:
             poses = self.drive.pose_at, self.drive.correction
             self.scanner = ScanMonitor(settings, self.odometry, self.frames, *poses)
             self._router = router = ObstacleRouter(self.scanner.scene.memory, self.maps)
+            self._known = router.known
             self.guard = CollisionGuard(self.scanner, lambda: router.known.kept_out)
             if settings.takes_velocity and not settings.steering:
                 sideways = settings.drive == "holonomic"
@@ -132,9 +131,22 @@ class Parts:
     def _planner(self, settings: ControllerSettings) -> LocalPlanner:
         if not settings.limited:
             return CartPlanner(settings, self.friction)
-        body = Unicycle() if settings.drive == "differential" else Omnidirectional()
-        scene = self.scanner.scene if self.scanner else None
-        return RoutePlanner(settings, self.drive, body, self._router, scene)
+        scene, limits = self.scanner.scene if self.scanner else None, settings.limits
+        handover = Handover(self._router, self._known) if limits.manoeuvres else None
+        return RoutePlanner(settings, self.drive, self._body, self._router, scene, handover)
+
+
+def _drive_and_model(
+    settings: ControllerSettings, friction: FrictionSource
+) -> tuple[Drive, MotionModel]:
+    """Return what turns a plan into commands, and what the plan takes the robot for."""
+    if settings.steering:
+        return CarDrive(settings), Bicycle(settings.steering)
+    if settings.drive == "differential":
+        return VelocityDrive(settings), Unicycle()
+    if settings.drive == "holonomic":
+        return VelocityDrive(settings), Omnidirectional()
+    return CartDrive(settings, friction), Omnidirectional()
 
 
 def _unusable_maps(settings: ControllerSettings) -> dict[str, str]:

@@ -24,6 +24,7 @@ _SETTLED = 5e-4  # m
 _BLUR = 0.005  # m, besides the noise, by which a surface differs between two views
 _AGREEING = 0.6  # of the points that the earlier scan could see
 _LARGE = 1.0  # m across; a smaller surface may be somebody
+_WALL = 2.0  # m; among people, a smaller one may be a group of them
 _ENOUGH = 3.5  # small surfaces that must face a direction; a large one counts for four
 _FACING = 0.1  # the least squared cosine, which the noise of a wall's normals stays under
 _LEVERAGE = 10.0  # m^2 of lever arms that fix the heading
@@ -57,8 +58,11 @@ class Surfaces:
         self.normals, self.numbers = icp.normals(pairs(self.points), 0.04 + 5 * scan.noise)
         self._keyframe: icp.Keyframe | None = None
 
-    def match(self, later: Surfaces, guess: complex) -> Match:
-        """Match a later scan to this one, starting from a guess at its shift."""
+    def match(self, later: Surfaces, guess: complex, *, crowded: bool) -> Match:
+        """Match a later scan to this one, starting from a guess at its shift.
+
+        In a scene that may be `crowded`, only long walls count.
+        """
         (usable,) = np.nonzero(later.normals)
         if len(usable) < _LEAST_POINTS:
             return Match()
@@ -83,19 +87,23 @@ class Surfaces:
         in_view = self.scan.beyond(points + self.scan.origin) > -_REACHES[0]
         if agreeing.sum() < max(_LEAST_POINTS, _AGREEING * in_view.sum()):
             return Match()
-        known, support = _known(arms[agreeing], normals[agreeing], later.numbers[usable][agreeing])
+        numbers = later.numbers[usable][agreeing]
+        known, support = _known(arms[agreeing], normals[agreeing], numbers, crowded)
         fixed = known and 1 / np.linalg.inv(information)[2, 2] >= _LEVERAGE
         match = Match(0j, turn if fixed else 0.0, known, support)
         return match._replace(shift=match.part_of(shift))
 
 
-def _known(points: Points, normals: Points, surfaces: Any) -> tuple[tuple[complex, ...], float]:
+def _known(
+    points: Points, normals: Points, surfaces: Any, crowded: bool
+) -> tuple[tuple[complex, ...], float]:
     """Return the directions that enough surfaces face, and the number that face the worst."""
     best = cmath.rect(1, cmath.phase((normals**2).sum()) / 2)
     starts = np.flatnonzero(np.diff(surfaces, prepend=-1))
     sizes = np.abs(points[np.append(starts[1:], len(points)) - 1] - points[starts])
     facing: Array = (normals / np.array([[best], [1j * best]])).real ** 2
     each = np.add.reduceat(facing * (facing > _FACING), starts, axis=1)
-    supports = np.minimum(each, np.where(sizes > _LARGE, np.maximum(each / 4, 4), 1)).sum(axis=1)
+    large = sizes > (_WALL if crowded else _LARGE)
+    supports = np.minimum(each, np.where(large, np.maximum(each / 4, 4), not crowded)).sum(axis=1)
     enough = [(way, n) for way, n in zip((best, 1j * best), supports, strict=True) if n >= _ENOUGH]
     return tuple(way for way, _ in enough), float(min((n for _, n in enough), default=0))

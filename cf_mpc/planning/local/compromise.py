@@ -6,7 +6,6 @@ falling behind and straying are requirements of their own. The limits give every
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -21,8 +20,13 @@ from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState, MotionModel
 from cf_mpc.planning.local.clearance import HALF_PLANES, nearest_obstacles
+from cf_mpc.planning.local.grip_limits import (
+    MARGIN,
+    margin_requirement,
+    may_exceed_traction,
+    within_traction,
+)
 from cf_mpc.planning.local.plan_requirements import PlanRequirements
-from cf_mpc.planning.local.grip_limits import margin_requirement, may_exceed_traction, within_traction
 from cf_mpc.planning.local.reference import Reference
 from cf_mpc.planning.local.speed_profile import USABLE, PlanSetup
 
@@ -125,12 +129,13 @@ class Compromise:
         )
         self._last = solved(plan).inputs
         errors = plan.states[:, 0] + 1j * plan.states[:, 1]
+        clearances = np.array([each["name"] != MARGIN for each in requirements.clearances], bool)
         return LocalPlan(
             plan,
             body.velocities(plan.inputs) / to_plan,
             plan.inputs[:, -1],
             state.position + wanted.positions + errors * wanted.tangents,
-            np.max(plan.limit_bends[:, :HALF_PLANES], axis=1, initial=0.0),
+            np.max(plan.limit_bends[:, clearances], axis=1, initial=0.0),
         )
 
 

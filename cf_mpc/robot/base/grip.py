@@ -79,7 +79,9 @@ class GripEstimator:
         slip = (last.slid - first.slid) / span - self._bias * rolling
         local = slip / (first.heading * cmath.sqrt(turned))
         scrub = _SCRUB * self._radius * abs(cmath.phase(turned)) / span
-        unexplained = math.hypot(local.real, max(abs(local.imag) - scrub, 0.0))
+        unexplained = math.hypot(
+            max(abs(local.real) - 2 * scrub, 0), max(abs(local.imag) - scrub, 0)
+        )
         noise = _STILL + last.jitter / span + _CALIBRATION * abs(rolling) + ASSUMED * last.doubt
         return slip if unexplained > noise else 0j
 

@@ -21,6 +21,7 @@ _TIMING = 0.02  # s by which a scan and the odometry may be out of step, whateve
 _SMEARED = 0.04  # rad that the robot may turn within a scan's doubt, for it to be matched
 _NOTICEABLE = 0.008, 0.006  # m and rad
 _JITTERS = 3.0  # times the jitter, that are no error of the odometry
+_CROWDED, _UNTRACKED = 3.0, 0.6  # s after somebody was seen, and before anybody can have been
 _SURE = 12.0  # surfaces, that cannot all be people who walk in step
 _CREEP = 0.1  # m/s, and share of the speed, by which wheels may be wrong for no reason
 
@@ -62,7 +63,7 @@ class OdometryCorrection:
         self._last: Slide | None = None
         self._position = self._velocity = self._slip = 0j
         self._turn_rate = self._cause = 0.0
-        self.known = 0
+        self.known, self._crowded = 0, _UNTRACKED
         self.slides.clear()
 
     def is_due(self, time: float) -> bool:
@@ -84,6 +85,7 @@ class OdometryCorrection:
             return scan
         rolled = last.rolled + (body.position - self._position if self._last else 0)
         self._follow_wheels((rolled - last.rolled) / elapsed, body.heading / last.heading, elapsed)
+        self._crowded = _CROWDED if moving.any() else self._crowded - elapsed * bool(self._last)
         surfaces, owed = Surfaces(scan, moving), self._owed.get(scan.frame, 0j)
         match = self._match(surfaces, owed, elapsed, doubt)
         step = match.shift - match.part_of(owed)
@@ -114,7 +116,7 @@ class OdometryCorrection:
         keyframe = self._keyframes.get(surfaces.scan.frame)
         if keyframe is None or abs(self._turn_rate) * (doubt - _TIMING) > _SMEARED:
             return Match()
-        match = keyframe[0].match(surfaces, owed + self._slip * elapsed)
+        match = keyframe[0].match(surfaces, owed + self._slip * elapsed, crowded=self._crowded > 0)
         possible = _CREEP * (1 + abs(self._velocity)) + self._cause + abs(self._slip)
         slid = abs(match.shift - match.part_of(owed)) - _JITTERS * self._jitter
         return match if match.support >= _SURE or slid <= possible * elapsed else Match()

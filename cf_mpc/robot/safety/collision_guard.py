@@ -103,7 +103,7 @@ class CollisionGuard:
         if command.linear and not backwards and ground.blind_ahead(way):
             return Danger(UNSEEN, state.position + 2 * limits.radius * way * state.heading)
         finely = any(scan.has_blind_beams for scan in ground.latest)
-        place = ground.unseen(*sweep.leading_outline(finely=finely))
+        place = ground.unseen(*sweep.leading_outline(finely=finely), backwards=backwards)
         return None if place is None else Danger(UNSEEN, place)
 
     def _contact(self, sweep: Sweep, limits: RobotLimits) -> Danger | None:
@@ -139,7 +139,7 @@ class CollisionGuard:
         self, command: Command, state: BodyState, model: LearnedResponse, limits: RobotLimits
     ) -> Command:
         """Stop the wheels, with as much of the turn as does no harm. A disc at rest may turn."""
-        if limits.footprint.corners or not command.turn_rate:
+        if limits.footprint.corners or limits.steering or not command.turn_rate:
             return Command()
         best, least = Command(), math.inf
         for share in (1.0, 0.5, 0.0):
@@ -173,7 +173,7 @@ def _less_and_less(command: Command, before: float, limits: RobotLimits) -> Iter
     Each speed comes on the command's arc. For a disc it first comes with the whole turn, which
     is the quickest way back to a route.
     """
-    speed, disc = abs(command.linear), not limits.footprint.corners
+    speed, disc = abs(command.linear), not (limits.footprint.corners or limits.steering)
     if speed or (command.turn_rate and not disc):
         yield command
     if not speed:
