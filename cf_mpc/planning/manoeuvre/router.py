@@ -277,11 +277,19 @@ class ManoeuvreRouter:
             if fault := _forbidden(self._known, start.position, target.goal):
                 target.fault = fault
                 return start.position
-        if not target.aim(start, gaps_among(obstacles, limits), limits):
+        gaps = gaps_among(obstacles, limits)
+        if not target.aim(start, gaps, limits):
             return target.end.position
         if target.is_under(start):
             return []
-        return (yield from search(start, target.end, obstacles, limits))
+        found = yield from search(start, target.end, obstacles, limits)
+        if (
+            isinstance(found, complex)
+            and found == target.end.position
+            and target.look_closer(start, gaps, limits)
+        ):
+            return (yield from search(start, target.end, obstacles, limits))
+        return found
 
     def _give_up(self, target: Target, place: complex) -> None:
         if len(self._refused):  # whatever refuses it will be named when it gets nowhere

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.kinematics.geometry import shortened, wrapped
+from cf_mpc.kinematics.geometry import direction, shortened, wrapped
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.planning.local.speed_profile import USABLE
 from cf_mpc.planning.manoeuvre.gaps import Gaps
@@ -53,6 +53,7 @@ class Target:
         self.end, self.rest = End(path.end.real, path.end.imag, self._yaw), _NOWHERE
         self.on_path = self.beyond = self.aside = 0.0
         self.fault: str | None = None
+        self._looked = self._looking = False
 
     @property
     def goal(self) -> complex:
@@ -112,7 +113,8 @@ class Target:
 
     def is_running_out(self, left: float, limits: RobotLimits) -> bool:
         """Whether the trajectory ends short of the goal, and soon."""
-        return not self.final and left < lead_way(limits.speed, limits)
+        notice = limits.tolerance if self._looking else lead_way(limits.speed, limits)
+        return not self.final and left < notice
 
     def is_under(self, start: End) -> bool:
         """Whether a pose is on the user's path, so that there is nothing to search for."""
@@ -122,7 +124,7 @@ class Target:
     def aim(self, start: End, gaps: Gaps, limits: RobotLimits) -> bool:
         """Choose the end for a search from `start`. Return False if the body fits at none."""
         self.settle()
-        self.rest, self.fault = _NOWHERE, None
+        self.rest, self.fault, self._looking = _NOWHERE, None, False
         self.on_path = self.beyond = self.aside = 0.0
         if self._legs and self._path.left > limits.tolerance:
             poses = self._legs.poses(self._path, FURTHEST, limits)
@@ -137,9 +139,23 @@ class Target:
         best = np.argmax(np.minimum(rooms, 2 * least_gap(limits)) - 0.1 * abs(places - self._goal))
         self.end = End(places[best].real, places[best].imag, self._yaw)
         self.aside = abs(places[best] - self._goal)
-        if rooms[best] < 0.8 * least_gap(limits):
+        if rooms[best] < 0.8 * least_gap(limits) and not self.look_closer(start, gaps, limits):
             self.fault = INSIDE
         return self.fault is None
+
+    def look_closer(self, start: End, gaps: Gaps, limits: RobotLimits) -> bool:
+        """Aim, once, at a roomy pose by the goal. A map is coarser than the scans from there."""
+        if self._looked or not self.final or self.on_path:
+            return False
+        self._looked, facing = True, self._heading or direction(self._goal - start.position)
+        for reach in size_of(limits) * np.arange(0.5, 3.1, 0.25):
+            places = self._goal + reach * facing * np.array([1, -1, 1j, -1j])
+            for place in places[np.argsort(np.abs(places - start.position))][:3]:
+                if gaps.at(place.real, place.imag, cmath.phase(facing)) >= gaps.reach:
+                    self.end, self.aside = End(place.real, place.imag, self._yaw), 0.0
+                    self.beyond, self._looking = float(reach), True
+                    return True
+        return False
 
     def _head_for(self, position: complex, gaps: Gaps, limits: RobotLimits) -> bool:
         """Aim at a free place on the line to a goal that is far away."""
