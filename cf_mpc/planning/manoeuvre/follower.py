@@ -70,6 +70,12 @@ class Follower:
         errors -= ahead * rates
         self.astray = math.hypot(*errors[:2]) + abs(errors[2])
 
+    def keep_abreast(self, state: BodyState, step: float) -> None:
+        """Move the time on to the nearest pose, for a robot that has left them on purpose."""
+        times = self.time + np.linspace(0, 3 * step, 7)
+        places = np.interp(times, self.trajectory.times, self.trajectory.positions)
+        self.time = self._expected = float(times[np.argmin(np.abs(places - state.position))])
+
     def reference(
         self,
         state: BodyState,

@@ -9,17 +9,21 @@ from cf_mpc.planning.local.plan_requirements import PlanRequirements
 from cf_mpc.planning.local.reference import Reference
 from cf_mpc.planning.local.speed_profile import PlanSetup
 from cf_mpc.planning.manoeuvre.gaps import Gaps
-from cf_mpc.planning.manoeuvre.search import least_gap, size_of, wished_gap
+from cf_mpc.planning.manoeuvre.search import size_of, wished_gap
 
 _SIDES = "back", "front", "right rear", "right front", "left rear", "left front"
 _NO_MOVES = np.zeros(0)
 
 
 def outline_requirements(
-    wanted: Reference, position: complex, gaps: Gaps, limits: RobotLimits, setup: PlanSetup
+    wanted: Reference,
+    position: complex,
+    gaps: Gaps,
+    limits: RobotLimits,
+    setup: PlanSetup,
+    unit: float,
 ) -> PlanRequirements:
-    """Return those of a body that must keep to its poses within a part of the least gap."""
-    unit = least_gap(limits) / 2
+    """Return those of a body that must keep to its poses within about `unit` metres."""
     scales = [2 * unit, unit, unit / size_of(limits)]
     # A speed that makes up for an error of pose would overshoot the next cusp.
     speed = limits.acceleration * setup.step / 3

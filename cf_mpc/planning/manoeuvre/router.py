@@ -34,6 +34,7 @@ from cf_mpc.planning.manoeuvre.search import (
     size_of,
     wished_gap,
 )
+from cf_mpc.planning.manoeuvre.swerving import has_room, steered
 from cf_mpc.planning.manoeuvre.target import INSIDE, Target, lead_way
 from cf_mpc.planning.manoeuvre.trajectory import Trajectory, joined
 from cf_mpc.planning.route.router import Route
@@ -71,6 +72,7 @@ class ManoeuvreRouter:
         self._search: Generator[None, None, Moves | complex] | None = None
         self._onward: Array | None = None
         self.blockage: str | None = None
+        self._swerving = False
         self._complete, self._rounds, self._tightest = False, 0, 0.0
         self._retry = self._smoothed = -math.inf
         self._refused = NO_POINTS
@@ -94,11 +96,16 @@ class ManoeuvreRouter:
         if self._target is None:
             self.follower = Follower(_braking(state, limits))
             self._moved, self._mark = now, (state.position, state.heading)
-        self.follower.locate(state)
+        if self._swerving:
+            self.follower.keep_abreast(state, 0.1)
+        else:
+            self.follower.locate(state)
         if target is not self._target:
             self._target, self._retry = target, -math.inf
+            self._rejoin()
             self._keep_the_first_part(math.inf)
-        self._look_ahead(target)
+        if not self._swerving:
+            self._look_ahead(target)
         if not self._complete:
             self._think(target)
         return self._route(target)
@@ -116,10 +123,50 @@ class ManoeuvreRouter:
         """Return what the plan is to follow, at no more than `most` in each step, and how well."""
         state, limits = self._state, self._limits
         self._reaction = response.lag.time + min(response.doubt, 0.1)
+        self._rejoin()
         if most is not None:
             self._moved = self._now  # if it stands, that is by choice
         wanted = self.follower.reference(state, limits, response, setup, most)
-        return wanted, outline_requirements(wanted, state.position, self.gaps, limits, setup)
+        unit = max(least_gap(limits) / 2, self.follower.astray / 4)
+        return wanted, outline_requirements(wanted, state.position, self.gaps, limits, setup, unit)
+
+    @property
+    def may_swerve(self) -> bool:
+        """Whether it is a car that may leave its poses, to get round people."""
+        if not (self._limits.steering and self._known and self._target and self._complete):
+            return False
+        return not self._target.on_path and has_room(
+            self.follower, self._known, self._state, self._limits
+        )
+
+    def swerve(self, wanted: Reference, setup: PlanSetup) -> tuple[Reference, PlanRequirements]:
+        """Return the same for a way among people. The trajectory meanwhile only shows the way."""
+        state, limits = self._state, self._limits
+        assert limits.steering is not None
+        self._swerving, self._moved = True, self._now
+        wanted, unit = steered(wanted, state.steering, limits.steering, setup.step), limits.margin
+        return wanted, outline_requirements(wanted, state.position, self.gaps, limits, setup, unit)
+
+    def _rejoin(self) -> None:
+        """After a swerve, lay the trajectory from the robot again."""
+        if not self._swerving:
+            return
+        follower, limits, self._swerving = self.follower, self._limits, False
+        assert self._target is not None
+        time = follower.trajectory.time_at(follower.driven + self._detour())
+        if better := self._smooth(follower.trajectory, time, self._target, least_gap(limits)):
+            self._follow(better)
+            self._rounds = _PATIENT
+        else:
+            follower.follow(_braking(self._state, limits))
+            self._keep_the_first_part(math.inf)
+
+    def _detour(self) -> float:
+        """Return the metres of the trajectory that a car which has swerved leaves out."""
+        trajectory = self.follower.trajectory
+        place = np.interp(self.follower.time, trajectory.times, trajectory.positions)
+        left = trajectory.lengths[-1] - self.follower.driven
+        return min(5 * abs(place - self._state.position), left / 2)
 
     def _look_ahead(self, target: Target) -> None:
         """Smooth the trajectory if that is due, and give up as much of it as is of no more use."""
@@ -307,6 +354,8 @@ class ManoeuvreRouter:
         trajectory = follower.trajectory
         left = trajectory.lengths[-1] - follower.driven
         along = follower.driven + np.linspace(0, left, min(round(left / 0.1), 400) + 2)
+        if self._swerving:
+            along = np.append(along[0], along[along > along[0] + self._detour()])
         points = np.interp(along, trajectory.lengths, trajectory.positions)
         points[0] = position
         beyond = target.beyond if self._complete else target.distance_from(points[-1])
