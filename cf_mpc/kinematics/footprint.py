@@ -50,6 +50,13 @@ class Footprint:
         """The radius of the largest disc about the turning point that it holds."""
         return -float(self.distances(_HERE)[0])
 
+    @cached_property
+    def least_disc(self) -> tuple[float, float]:
+        """How far ahead the middle of the body is, and the radius of a disc there that holds it."""
+        corners = np.array(self.corners or [0j])
+        middle = float(corners.real.min() + corners.real.max()) / 2
+        return middle, float(np.abs(corners - middle).max()) or self.radius
+
     def distances(self, points: Points) -> Array:
         """Return the distances of points in the body's frame, which are negative inside it."""
         return self.swept_distances(points, _HERE, _AHEAD) if self.corners else self._rim(points)
