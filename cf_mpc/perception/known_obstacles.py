@@ -95,4 +95,4 @@ class KnownObstacles:
             return NO_POINTS
         points = layer.outline(centre, reach, self._spacing)
         same = min(MISPLACED + 0.7 * layer.grid.resolution, _WIDEST_HOLE * self.memory.grain)
-        return points if scanned is None else points[scanned.nearest(points, same)[0] >= same]
+        return points if scanned is None else scanned.clear_of(points, same)

@@ -13,13 +13,13 @@ from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import NO_POINTS, Points
 from cf_mpc.perception.point_index import PointIndex, merged, outermost
 from cf_mpc.perception.scan import PlacedScan
+from cf_mpc.perception.sifting import sifted
 
 NEAR = 14.0  # m from the robot within which every point is kept; no scan reaches as far
 MOST_NEAR, MOST_FAR = 20_000, 100_000  # points; past these the farthest go
 
 _STRIDE = 1.0  # m that the robot moves before near and far are parted anew
 _COARSE = 0.8  # grains, the side of a cell far away
-_MISSES = 3  # scans that must see through a point, since a dark surface returns only some beams
 _EVERY = 0.09  # s between the scans of one scanner that are read, unless a plan asks sooner
 _LOOK_BACK, _SAMPLED = 5.0, 0.4  # s for which scans are kept, and between those that are
 _CLEARLY = 0.3  # m by which beams must have passed a place, for it to have been empty
@@ -127,6 +127,10 @@ class ObstacleMemory:
         """
         return self._index().nearest(places, reach)
 
+    def clear_of(self, points: Points, reach: float) -> Points:
+        """Return those of some points that have none of `seen` within `reach`."""
+        return self._index().clear_of(points, reach)
+
     def within(self, centre: complex, reach: float) -> Points:
         """Return the points, near or far, within `reach` of `centre` along each axis."""
         near = self._index().within(centre, reach)
@@ -153,16 +157,11 @@ class ObstacleMemory:
         self._position = scan.body.position
         if abs(self._position - self._parted_at) > _STRIDE:
             self._part()
-        points, times, misses = self._near
         returns = merged(scan.returns if moving is None else scan.returns[~moving], self._cell)
-        blur, beyond = self._cell + 2 * scan.noise, scan.beyond(points)
-        apart = PointIndex(returns, 4 * blur).nearest(points, blur)[0]
-        # A far wall is hit only here and there, and what is known between the hits still holds.
-        again, misses = np.abs(beyond) <= blur, misses + (beyond > blur)
-        keep = (apart >= np.where(again, blur, 0.7 * self._cell)) & (misses < _MISSES)
-        kept = _Sightings(points, np.where(again, scan.time, times), misses).only(keep)
-        new = _Sightings(returns, np.full(len(returns), scan.time), np.zeros(len(returns)))
-        self._keep(new.joined(kept).nearest(self._position, MOST_NEAR))
+        blur, beyond = self._cell + 2 * scan.noise, scan.beyond(self.seen)
+        apart = PointIndex(returns, 4 * blur).nearest(self.seen, blur)[0]
+        near = sifted(*self._near, beyond, apart, returns, scan.time, blur, self._cell)
+        self._keep(_Sightings(*near).nearest(self._position, MOST_NEAR))
 
     def _recall(self, scan: PlacedScan) -> None:
         earlier = self._earlier

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """Point index: points sorted into square cells, for nearest-point queries; and thinning.
 
 The cells wrap round a table of fixed size, so points may lie any distance apart. Cells that share
@@ -7,7 +7,8 @@ a slot cost time and nothing else, since every distance is measured.
 
 import numpy as np
 
-from libc.math cimport NAN, fabs, floor, sqrt
+cimport cython
+from libc.math cimport NAN, fabs, sqrt
 
 
 cdef inline object _pairs(points):
@@ -15,9 +16,11 @@ cdef inline object _pairs(points):
 
 
 cdef inline long long _cell_of(double value):
-    return <long long>floor(value)
+    cdef long long whole = <long long>value  # `floor` is a call on processors without SSE4
+    return whole - (whole > value)
 
 
+@cython.final
 cdef class PointIndex:
     """Built in time linear in the points. `cell` is best about the usual reach of a query."""
 
@@ -66,6 +69,23 @@ cdef class PointIndex:
             point[2 * i] = NAN if best < 0 else self.xy[2 * best]
             point[2 * i + 1] = NAN if best < 0 else self.xy[2 * best + 1]
         return distances, points.view(complex)
+
+    def clear_of(self, places, double reach):
+        """Return the places that have no point within `reach`."""
+        cdef const double[::1] at = _pairs(places)
+        clear = np.empty(at.shape[0])
+        cdef double[::1] kept = clear
+        cdef Py_ssize_t i, count = 0
+        cdef int best = -1
+        cdef double square
+        for i in range(0, at.shape[0], 2):
+            square = reach * reach
+            if best < 0 or self._among(at[i], at[i + 1], best, best + 1, -1, &square) < 0:
+                best = self._nearest(at[i], at[i + 1], -1, &square)
+            if best < 0:
+                kept[count], kept[count + 1] = at[i], at[i + 1]
+                count += 2
+        return clear[:count].view(complex)
 
     def within(self, centre, double reach):
         """Return the points within `reach` of `centre` along each axis."""

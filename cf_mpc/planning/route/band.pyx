@@ -1,9 +1,9 @@
 # cython: boundscheck=False, wraparound=False
-"""The loops of the elastic band, which `smoothing` explains."""
+"""Loops over a route's points: resampling, and the elastic band that `smoothing` explains."""
 
 import numpy as np
 
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 
 
 def normals_of(band):
@@ -111,3 +111,36 @@ def evenly(line, double spacing, double reach):
         point[2 * i] = xy[2 * j] + share * (xy[2 * j + 2] - xy[2 * j])
         point[2 * i + 1] = xy[2 * j + 1] + share * (xy[2 * j + 3] - xy[2 * j + 1])
     return points.view(complex), line[rest:]
+
+
+def from_place(line, place, end, double within, double lead):
+    """Return a polyline from `place` to `end`, along a line that `place` is beside.
+
+    It joins the line `lead` beyond the nearest point of its first `within` metres.
+    """
+    cdef const double[::1] xy = np.ascontiguousarray(line).view(float)
+    cdef Py_ssize_t i, last = xy.shape[0] // 2 - 1
+    cdef double x = place.real, y = place.imag, done = 0, joint = 0, least = INFINITY
+    cdef double dx, dy, length, along, square
+    for i in range(last):
+        dx, dy = xy[2 * i + 2] - xy[2 * i], xy[2 * i + 3] - xy[2 * i + 1]
+        length = sqrt(dx * dx + dy * dy) + 1e-12
+        along = min(max(((x - xy[2 * i]) * dx + (y - xy[2 * i + 1]) * dy) / length, 0.0), length)
+        square = (xy[2 * i] + along * dx / length - x) ** 2
+        square += (xy[2 * i + 1] + along * dy / length - y) ** 2
+        if square < least:
+            least, joint = square, done + along + lead
+        done += length
+        if done > within:
+            break
+    for i in range(last):
+        dx, dy = xy[2 * i + 2] - xy[2 * i], xy[2 * i + 3] - xy[2 * i + 1]
+        length = sqrt(dx * dx + dy * dy) + 1e-12
+        if joint < length - 1e-6:
+            way = np.empty(last - i + 2, complex)
+            way[2:] = line[i + 1 :]
+            way[0], way[last - i + 1] = place, end
+            way[1] = complex(xy[2 * i] + joint * dx / length, xy[2 * i + 1] + joint * dy / length)
+            return way
+        joint -= length
+    return np.array([place, end], complex)

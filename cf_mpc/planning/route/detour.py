@@ -7,19 +7,19 @@ from collections.abc import Generator
 
 import numpy as np
 
-from cf_mpc.kinematics.geometry import NO_POINTS, Points, arc_lengths, nearest_along
+from cf_mpc.kinematics.geometry import NO_POINTS, Points, arc_lengths
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.perception.known_obstacles import KnownObstacles
 from cf_mpc.planning.route.ageing import Ageing
-from cf_mpc.planning.route.band import evenly
+from cf_mpc.planning.route.band import evenly, from_place
 from cf_mpc.planning.route.search import CHINK, WORK_A_STEP, Found, Neck, Onset, search
 from cf_mpc.planning.route.smoothing import relaxed
 from cf_mpc.planning.route.survey import Survey, mended, spacing, surveyed
 
 BETTER = 0.15  # of the present way's cost, which another must save: no dithering
 PLAINLY_BETTER = 8.0  # radii that are worth saving on a way of any length
-SEARCH_EVERY = 0.5  # s, unless the way has just been blocked
+SEARCH_EVERY = 0.5, 4.0  # s: when the way has just been mended, and when it has long held
 COURTESY = 10.0  # s that somebody who steps into the way is waited for, before a long detour
 BAND = 27.0  # radii of the way that are smoothed
 
@@ -51,7 +51,7 @@ class Detour:
         self.neck: Neck | None = None
         self.searching_since: float | None = None
         self._search: Generator[int, None, Found] | None = None
-        self._began = self._due = self._waits_until = -math.inf
+        self._began = self._changed = self._due = self._waits_until = -math.inf
         self._shut = self._visited = False
         self._wariness, self._changes = 0.0, 0
 
@@ -88,16 +88,11 @@ class Detour:
 
     def _from_the_robot(self, way: Points, target: complex, within: float) -> Points:
         """Return the way from the robot, which is beside its first `within` metres."""
-        position, lengths = self._state.position, arc_lengths(way)
-        distances, shares = nearest_along(way[: lengths.searchsorted(within) + 1], position)
-        i = distances.argmin()
-        cut = lengths[i] + shares[i] * (lengths[i + 1] - lengths[i]) + 1.5 * spacing(self._limits)
-        first = lengths.searchsorted(cut + 1e-6)
-        joint = [np.interp(cut, lengths, way)] if first < len(way) else []
-        return np.concatenate([[position, *joint], way[first:-1], [target]])
+        return from_place(way, self._state.position, target, within, 1.5 * spacing(self._limits))
 
     def _meet_a_block(self, now: float, survey: Survey) -> Survey:
         """Go round it if that is short. If not, note what it is, and search at once."""
+        self._changed, self._due = now, min(self._due, now + SEARCH_EVERY[0])
         if (open_way := self._mended(survey)) is not None:
             self.points = open_way
             return self._surveyed(open_way)
@@ -132,7 +127,7 @@ class Detour:
             return True
         if not self.laid and (known.maps.layers or distance > known.reach):
             return True
-        self.laid, self._began, self._due = True, now, now + SEARCH_EVERY
+        self.laid, self._began, self._due = True, now, now + SEARCH_EVERY[0]
         return self._to_beat(survey.cost(self._limits) + self._onset.cost(self.points)) > distance
 
     def _begin(self, now: float) -> None:
@@ -140,7 +135,7 @@ class Detour:
         self._search = search(self._known, self._wary(), *ends, self._onset)
         self._began, self._version = now, self._known.maps.version
         if not self.laid and self.searching_since is None:
-            self.searching_since = now
+            self.searching_since = self._changed = now
 
     def _search_on(self) -> Found | None:
         """Do one step's share of the search; return what it found, if it ends."""
@@ -155,7 +150,9 @@ class Detour:
 
     def _weigh(self, now: float, found: Found, survey: Survey) -> Survey:
         """Return the survey of the found way if it is to replace the present one, or else that."""
-        self._due = now + max(SEARCH_EVERY, _REST * (now - self._began))
+        held = 0.0 if self._shut or survey.block is not None else now - self._changed
+        pause = min(max(held, SEARCH_EVERY[0]), SEARCH_EVERY[1])
+        self._due = now + max(pause, _REST * (now - self._began))
         moved = abs(found.way[0] - self.points[0])
         way = self._from_the_robot(found.way, self.points[-1], 2 * moved + self._limits.radius)
         present = self._cost(self.points, found, survey) if survey.block is None else math.inf
@@ -209,7 +206,7 @@ class Detour:
                 return survey
             if not self._is_shut_only_at_the_end(its_survey):
                 self.searching_since, self._due = self._began, now
-        self.points = way
+        self.points, self._changed = way, now
         return its_survey
 
     def _is_shut_only_at_the_end(self, survey: Survey) -> bool:

@@ -10,6 +10,7 @@ All places are measured from the start, which is a node. Work is counted in dist
 
 import numpy as np
 
+cimport cython
 from libc.math cimport INFINITY, atan2, ceil, fabs, floor, sqrt
 from libc.stdlib cimport calloc, free, realloc
 
@@ -82,6 +83,7 @@ def prices(const double[::1] distances, double radius, double margin):
     return np.asarray(result)
 
 
+@cython.final
 cdef class Lattice:
     """See the stub for the arguments."""
 
