@@ -50,7 +50,7 @@ class ObstacleRouter:
             self._detour.forget()
         self.known.refresh(state.position, max(BAND * limits.radius, ahead) + 3 * limits.radius)
         if self.known.is_kept_out(state.position):
-            return self._stub(state.position, user_path, "the robot is inside a keepout zone")
+            return _standing(state.position, user_path, "the robot is inside a keepout zone")
         user_path.follow(state.position)
         self._skip_what_is_blocked(user_path, state, limits)
         if user_path.is_under(state.position):
@@ -59,14 +59,14 @@ class ObstacleRouter:
             return self._measured(along(user_path, NO_POINTS, limits), limits)
         entry, last = user_path.at(user_path.entry), user_path.entry == user_path.length
         if last and self.known.is_kept_out(entry):
-            return self._stub(state.position, user_path, "the goal is inside a keepout zone")
+            return _standing(state.position, user_path, "the goal is inside a keepout zone")
         target = self._free_spot(entry, limits)
         survey = self._detour.update(now, state, entry if target is None else target, limits)
         detour, since = self._detour, self._detour.searching_since
         if since is not None:
             words = None if now - since < _QUIET else "no way to the goal has been found yet"
             if not detour.laid:
-                return self._stub(state.position, user_path, words, state.heading)
+                return _standing(state.position, user_path, words)
             return self._up_to(survey, survey.block or 0, limits, words)
         block = self._block(survey)
         if block is None and target is not None:
@@ -155,12 +155,10 @@ class ObstacleRouter:
         beyond = arc_lengths(np.append(points[max(count, 0) :], survey.rest))[-1]
         return self._measured(Route(line, np.full(len(line), math.inf), beyond, words), limits)
 
-    def _stub(
-        self, position: complex, user_path: UserPath, words: str | None, facing: complex = 0j
-    ) -> Route:
-        """Return a route on which the robot stands."""
-        line = position + np.array([0, 1e-3 * direction(facing or user_path.end - position)])
-        return Route(line, np.zeros(2), abs(user_path.end - position), words)
+
+def _standing(position: complex, user_path: UserPath, words: str | None) -> Route:
+    """Return a route on which the robot stands."""
+    return Route(np.full(2, position), np.zeros(2), abs(user_path.end - position), words)
 
 
 def _nearest(points: Points, neck: Neck) -> int:
