@@ -115,7 +115,7 @@ class View:
         return Path(header=messages.header(motion.frame), poses=list(self.visited))
 
     def _route(self, motion: Motion) -> Path:
-        return _path(motion.frame, _sharpest(self._supervisor.route()).tolist())
+        return _path(motion.frame, thinned(self._supervisor.route()).tolist())
 
     def _obstacles(self, motion: Motion) -> OccupancyGrid:
         points = self._supervisor.obstacles()
@@ -124,7 +124,7 @@ class View:
         return grid
 
 
-def _sharpest(points: Points) -> Points:
+def thinned(points: Points) -> Points:
     """Return at most `_MOST_POSES` of a line, without its straightest, so that corners stay."""
     while len(points) > _MOST_POSES:
         before, after = points[1:-1] - points[:-2], points[2:] - points[1:-1]

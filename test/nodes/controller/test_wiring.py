@@ -115,3 +115,14 @@ def test_the_obstacle_grid_seldom_changes_its_size(ros):
         sizes.append((info.width, info.height))
     assert len(set(sizes[1:])) <= 3
     assert sizes == sorted(sizes)
+
+
+def test_a_topic_that_dies_is_missed_though_another_has_its_frame(probe, drive, make_robot):
+    robot, twin = make_robot(), make_robot("twin", odom=None)
+    robot.add_scanner([], topic="high")
+    twin.add_scanner([], topic="low")
+    drive(robot_radius=0.2, scan_topic="high,low", scan_timeout=0.3, goal=[50.0, 0.0])
+    probe.until(lambda: robot.asked > 0.1)
+    twin.scanning = False
+    probe.until_said("no scan arrives on /low")
+    probe.until(lambda: probe.status()["state"] == "stopped" and robot.asked == 0)

@@ -1,11 +1,14 @@
 """What the view draws of a trip, which runs in simulated time."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import yaml
 
 from cf_mpc.nodes.environment import config_file
 from cf_mpc.nodes.view.screen import CAMERA_FRAME, PANEL_WIDTH, STAGE, Camera, is_wide
+from cf_mpc.robot import Person
 from cf_mpc.robot.settings import CounterfactualSettings, LqrSettings
 from cf_mpc.sim.ground.shapes import walls
 from cf_mpc.sim.ground.worlds import World
@@ -119,3 +122,34 @@ def test_obstacles_are_drawn_where_they_are_in_utm_and_only_near_the_robot(ros):
     corner = complex(grid.info.origin.position.x, grid.info.origin.position.y) - UTM
     centre = corner + complex(column + 0.5, row + 0.5) * grid.info.resolution
     assert centre == pytest.approx(1.025 - 2.025j, abs=1e-6)
+
+
+def test_an_outline_turns_with_the_robot(ros):
+    corners = [[0.5, 0.2], [-0.1, 0.2], [-0.1, -0.2], [0.5, -0.2]]
+    settings = CounterfactualSettings(drive="differential", footprint=corners)
+    scene = {"start": (0, 0), "start_yaw": np.pi / 2, "footprint": corners}
+    shown = Picture(settings, World(), **scene).after(0).shown
+    assert max(point.y for point in shown["robot", 0].points) == pytest.approx(0.5)
+    assert max(point.y for point in shown["clearance", 0].points) == pytest.approx(0.6)
+
+
+def test_a_person_is_drawn_with_where_they_may_soon_be(ros, monkeypatch):
+    settings = CounterfactualSettings(drive="differential", robot_radius=0.3)
+    picture = Picture(settings, World(), start=(0, 0))
+    supervisor = picture.course.supervisor
+    monkeypatch.setattr(supervisor, "people", lambda: [Person(7, 2 + 0j, 1j, 0.25, 0.05, 0.1)])
+    monkeypatch.setattr(supervisor, "chosen_way", lambda: np.array([1, 1 - 1j]))
+    shown = picture.after(0).shown
+    assert [place(shown["people_later", index]) for index in (0, 1)] == [2 + 1j, 2 + 2j]
+    assert shown["people_later", 1].scale.x > shown["people_later", 0].scale.x > 0.5
+    assert (place(shown["chosen_way", 0]), shown["chosen_way", 0].points[1].y) == (1, -1)
+    assert "the way chosen among them" in picture.text
+
+
+def test_a_long_route_is_thinned_and_keeps_its_corners(ros):
+    from cf_mpc.nodes.view.topics import thinned
+
+    corners = [0, 3.33, 3.33 + 7.77j, 200 + 7.77j]
+    kept = thinned(np.concatenate([np.linspace(a, b, 333)[:-1] for a, b in pairwise(corners)]))
+    assert len(kept) <= 100
+    assert set(corners[:-1]) <= set(kept)
