@@ -55,6 +55,8 @@ class ConfiguredNode(Node, Generic[_Settings]):  # type: ignore[misc]
         self._time = SimulatedTime()
         self._definitions = kind.parameters()
         own = own_parameters(kind, given)
+        if isinstance(outline := own.get("footprint"), list | array) and len(outline) == 2:
+            raise InputError("footprint", "ROS keeps one pair of a list of lists; put it in quotes")
         self.settings = kind(**{k: v for k, v in own.items() if not self._means_unset(k, v)})
         for key, value in self.settings.values(self._definitions).items():
             self._declare(key, self._definitions[key], value)

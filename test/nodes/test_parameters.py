@@ -5,6 +5,7 @@ import itertools
 import pytest
 import yaml
 
+from cf_mpc import InputError
 from cf_mpc.nodes.launch_plan import nodes_to_start
 
 
@@ -62,3 +63,13 @@ def test_a_dump_of_the_parameters_starts_the_same_node(probe, drive, tmp_path, l
     else:
         probe.start("cf_mpc_controller", "-r", "__ns:=/again", "--params-file", path)
     assert probe.parameters("again/cf_mpc_controller") == dumped
+
+
+def test_a_footprint_is_declared_as_nav2s_text_and_a_bare_list_gets_the_remedy(probe, drive):
+    text = "[[0.5, 0.2], [-0.1, 0.0], [0.5, -0.2]]"
+    arguments = {"odom_topic": "odom", "drive": "differential", "footprint": text, "rviz": "false"}
+    probe.launch(nodes_to_start(arguments), hosted=True)
+    assert probe.parameters()["footprint"] == text
+    with pytest.raises(InputError, match="put it in quotes"):
+        drive("-r", "__node:=other", footprint=text)
+    assert drive("-r", "__node:=quoted", footprint=repr(text)).settings.avoids

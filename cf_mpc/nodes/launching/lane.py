@@ -41,7 +41,12 @@ def checked(node: str, values: Mapping[str, Any]) -> Values:
     """Return those of the values that are the node's and are set, in their proper types."""
     own = _set(own_parameters(SETTINGS[node], values))
     # Empty text is the default, and a command line could not carry it.
-    result = SETTINGS[node](**own).values(name for name in own if own[name] != "")
+    settings = SETTINGS[node](**own)
+    result = settings.values(name for name in own if own[name] != "")
+    if settings.footprint:  # on a command line, ROS would take its text for a list of lists
+        result["footprint"] = [number for corner in settings.footprint for number in corner]
+    else:
+        result.pop("footprint", None)
     if "use_sim_time" in values:
         result["use_sim_time"] = checks.flag("use_sim_time", values["use_sim_time"])
     return result

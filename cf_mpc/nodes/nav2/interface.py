@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from importlib.util import find_spec
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from rcl_interfaces.srv import GetParameters
@@ -34,10 +34,12 @@ class Nav2Interface:
         self._lifecycle = Lifecycle(node, node.stop) if in_stack else None
         self._actions: dict[str, Action] = {}
         self._tree_timeout = _TreeTimeout(node) if in_stack else None
-        if find_spec("nav2_msgs"):
-            self._serve()
+        try:
+            import_module("nav2_msgs.action")
+        except ImportError as error:
+            node.get_logger().info(f"follow_path is not served, nor any other action ({error})")
         else:
-            node.get_logger().info("follow_path is not served, nor any action: no nav2_msgs")
+            self._serve()
 
     @property
     def busy(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 from cf_mpc.robot.settings import ControllerSettings, LqrSettings
 from cf_mpc.robot.supervisor import State, Supervisor
@@ -34,7 +35,6 @@ _SPECIFICATIONS = {
     "ay": ("push, y", "m^2/s^4"),
     "steps": ("arrival", "steps"),
     "behind": ("keeping up", ""),
-    "people": ("people", ""),
     "astray": ("on route", ""),
 }
 _FIGURES = {
@@ -90,4 +90,12 @@ def status(supervisor: Supervisor) -> list[str]:
         figures = {name: value for name, value in step.figures().items() if math.isfinite(value)}
         lines = [f"driving: {supervisor.trip.remaining:.1f} m to go"]
         lines += [text.format(figures[name]) for name, text in _FIGURES.items() if name in figures]
-    return [*lines, supervisor.refusal] if supervisor.refusal else lines
+    return [*lines, *filter(None, [supervisor.refusal, _grip(supervisor.drive.figures())])]
+
+
+def _grip(learned: Mapping[str, float]) -> str | None:
+    if "grip" not in learned:
+        return None
+    if math.isinf(learned["grip"]):
+        return "grip: no slip yet"
+    return f"grip: {learned['grip']:.2f}, give or take {learned['grip_doubt']:.2f}"

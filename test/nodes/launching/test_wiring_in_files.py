@@ -128,9 +128,9 @@ def test_a_shared_file_opens_though_others_use_our_newer_names(launch, caplog, k
     assert "at odds with its drive or robot_radius" in caplog.text
 
 
-def test_the_only_outline_is_never_dropped_and_reaches_the_simulator_as_text(launch):
+def test_the_only_outline_is_never_dropped_and_reaches_the_simulator(launch):
     with pytest.raises(InputError, match="footprint"):
         launch(f"{ROBOT}, footprint: '[[1, 1], [2, 2]]'")
     for node in launch(SQUARE, world="doors"):
-        assert node.parameters["footprint"].startswith("[[0.5, 0.5], ")
+        assert node.parameters["footprint"][:4] == [0.5, 0.5, -0.5, 0.5]
         assert "robot_radius" not in node.parameters

@@ -139,12 +139,15 @@ def test_a_newer_goal_replaces_it_and_is_not_stopped_by_its_cancellation(client)
 @pytest.mark.parametrize("creep", [0, 0.5], ids=["to the same end", "to an end that moves"])
 def test_a_path_that_replaces_the_last_causes_no_dip(creep):
     client, speeds = Client(under_tree=True, robot_radius=0.3), []
+    trips = set()
     for second in range(6):
         before, here = client.goal, client.robot.position
         client.send(path(here - 0.1 + 0.03j * (-1) ** second, 6 + creep * second))
         assert not before or before.update(client.robot.now) is Outcome.ABORTED
         speeds += client.wait(1)
+        trips.add(client.supervisor.trip)
     assert min(speeds[round(2 / TICK) :]) > 0.49
+    assert len(trips) == (6 if creep else 1)  # or no timer of a trip would ever run out
 
 
 def test_a_bad_path_stops_the_robot_on_the_one_that_it_replaces(client):

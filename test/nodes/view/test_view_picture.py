@@ -153,3 +153,13 @@ def test_a_long_route_is_thinned_and_keeps_its_corners(ros):
     kept = thinned(np.concatenate([np.linspace(a, b, 333)[:-1] for a, b in pairwise(corners)]))
     assert len(kept) <= 100
     assert set(corners[:-1]) <= set(kept)
+
+
+def test_the_panel_gives_the_grip_once_the_tyres_have_slipped(ros, monkeypatch):
+    settings = CounterfactualSettings(drive="differential", robot_radius=0.3)
+    picture = Picture(settings, World(), start=(0, 0))
+    assert "grip: no slip yet" in picture.after(0).text
+    drive = picture.course.supervisor.drive
+    learned = drive.figures() | {"grip": 0.12, "grip_doubt": 0.03}
+    monkeypatch.setattr(drive, "figures", lambda: learned)
+    assert "grip: 0.12, give or take 0.03" in picture.after(0).text
