@@ -18,20 +18,17 @@ from cf_mpc.nodes.catalogue import (
     SETTINGS,
     SIMULATOR,
 )
-from cf_mpc.nodes.connections import CONNECTIONS, REMAPPED, ROS_NAME, check_nav2
+from cf_mpc.nodes.connections import ROS_NAME, check_nav2
 from cf_mpc.nodes.environment import config_file, why_no_rviz
 from cf_mpc.nodes.launching import lane
 from cf_mpc.nodes.launching.arguments import ALL_ARGUMENTS, log, refuse_if_near
 from cf_mpc.nodes.launching.parameter_file import ParameterFile
+from cf_mpc.nodes.launching.topics import connected, remapped, under
 from cf_mpc.nodes.view.screen import view_file
-from cf_mpc.perception.maps.occupancy_file import read_grid
-from cf_mpc.sim.ground.named_worlds import NAMED_WORLDS
 from cf_mpc.sim.settings import world_defaults
 from cf_mpc.sim.simulator import FRAME
 
 _OF_THE_ROBOT = ("odom_topic", "cmd_vel_topic", "scan_topic")
-_OF_A_SIMULATION = ("scenario", "terrain", "start", "world")
-_SHARED_IN_A_RACE = ("goal_pose", "path", "initialpose", "terrain", "world")
 
 
 @dataclass(frozen=True)
@@ -64,7 +61,7 @@ def nodes_to_start(
     if (above := arguments["namespace"]) and not ROS_NAME.fullmatch(above):
         raise InputError("namespace", f"{checks.shown(above)} is not a valid ROS name")
     saved = file.values(above, CONTROLLER_NAMES.get(choice, "cf_mpc_controller")) if file else {}
-    arguments = _connected(arguments, saved, simulated or fast or racing)
+    arguments = connected(arguments, saved, simulated or fast or racing)
     for name in _OF_THE_ROBOT:
         if racing and arguments[name]:
             raise InputError("controller", f"both would share one robot through {name}; choose one")
@@ -90,31 +87,6 @@ def _completed(given: Mapping[str, str]) -> dict[str, str]:
     return arguments
 
 
-def _connected(
-    arguments: Mapping[str, str], saved: Mapping[str, Any], simulated: bool
-) -> dict[str, Any]:
-    """Return the arguments with checked connections, which the file gives where they do not."""
-    real = dict(arguments)
-    # What a launch file that includes a copy of ours may pass on: old defaults, Gazebo's world.
-    real |= {name: "" for name in _OF_A_SIMULATION if real[name] == "default"}
-    if real["world"] not in NAMED_WORLDS and not real["world"].lower().endswith((".yaml", ".yml")):
-        real["world"] = ""
-    simulated = simulated or any(real[name] for name in _OF_A_SIMULATION)
-    if simulated and saved.get("odom_topic") and not arguments["odom_topic"]:
-        # Or simulated scans and commands would go to the topics of the real robot.
-        log.warning("cf_mpc: this is a rehearsal, so the file's topics and map are not used")
-        saved = {}
-    connections = {
-        name: each.check(name, arguments[name] or saved.get(name, each.default))
-        for name, each in CONNECTIONS.items()
-    }
-    if connections["map"]:
-        read_grid(str(connections["map"]))  # so that a bad file stops the whole launch
-    if connections["nav2"] and not simulated:
-        connections["odom_topic"] = connections["odom_topic"] or "odom"
-    return {**(real if connections["odom_topic"] else arguments), **connections}
-
-
 def _lane(
     short: str,
     racing: bool,
@@ -124,7 +96,7 @@ def _lane(
 ) -> list[NodeSpec]:
     """Return one controller, after its simulator if it has one."""
     controller, above = CONTROLLER_NAMES[short], arguments["namespace"]
-    namespace = _under(above, short).lstrip("/") if racing else above
+    namespace = under(above, short).lstrip("/") if racing else above
     given = {
         name: {**(file.values(namespace, name) if file else {}), **chosen}
         for name in ([controller] if arguments["odom_topic"] else [SIMULATOR, controller])
@@ -133,7 +105,7 @@ def _lane(
         given[controller].setdefault("drive", "differential")
         check_nav2({**arguments, **given[controller], "nav2": True})
     clashes = _drop_clashes(given, set(file.shared_keys() if file else ()).difference(chosen))
-    rules, connections = _remappings(arguments, racing, simulated=SIMULATOR in given)
+    rules, connections = remapped(arguments, racing, simulated=SIMULATOR in given)
     remappings = tuple(rules.items())
     if SIMULATOR not in given:
         own = lane.checked(controller, given[controller]) | connections
@@ -150,7 +122,7 @@ def _lane(
     if racing:
         simulator["body_frame"] = f"{short}/{simulator.get('body_frame', 'base_link').strip('/')}"
         if short == "cf":
-            own["rival"] = _under(above, "lqr")
+            own["rival"] = under(above, "lqr")
     return [
         NodeSpec(SIMULATOR, namespace, simulator, remappings),
         NodeSpec(controller, namespace, own, remappings),
@@ -166,27 +138,6 @@ def _drop_clashes(given: Mapping[str, dict[str, Any]], shared: set[str]) -> list
         for key in clashes:
             values.pop(key, None)
     return clashes
-
-
-def _remappings(
-    arguments: Mapping[str, Any], racing: bool, *, simulated: bool
-) -> tuple[dict[str, str], dict[str, Any]]:
-    """Return the remappings, and as parameters the connections that no remapping can say."""
-    above = arguments["namespace"]
-    connections = {name: arguments[name] for name in CONNECTIONS if arguments[name]}
-    if simulated and "," in connections.get("scan_topic", ""):
-        connections["scan_topic"] = connections["scan_topic"].partition(",")[0]
-        log.warning("cf_mpc: all simulated scanners publish on %s", connections["scan_topic"])
-    rules = {}
-    if racing:  # one click in RViz serves both, and one map
-        rules = {topic: _under(above, topic) for topic in _SHARED_IN_A_RACE}
-        for name, topic in connections.items():
-            if name.endswith("_topic") and not topic.startswith("/"):
-                connections[name] = _under(above, topic)
-    for topic in REMAPPED:
-        if "," not in connections.get(f"{topic}_topic", ","):
-            rules[topic] = connections.pop(f"{topic}_topic")
-    return rules, connections
 
 
 def _ignored(
@@ -206,10 +157,6 @@ def _ignored(
     if warning := ignored_keys.warning(keys):
         log.warning("cf_mpc: %s", warning)
     return {IGNORED_KEYS: " ".join(keys)} if keys else {}
-
-
-def _under(namespace: str, name: str) -> str:
-    return f"/{namespace}/{name}".replace("//", "/")
 
 
 def _check_effect(
