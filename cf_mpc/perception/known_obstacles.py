@@ -6,12 +6,11 @@ import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import NO_POINTS, Points, Pose
+from cf_mpc.perception.maps.alignment import MISPLACED, Alignment
 from cf_mpc.perception.maps.given import KEEPOUT, MAP, Maps
 from cf_mpc.perception.maps.layer import Layer
 from cf_mpc.perception.obstacle_memory import NEAR, ObstacleMemory
 from cf_mpc.perception.point_index import PointIndex
-
-MISPLACED = 0.13  # m by which a mapped wall may be off, besides most of a cell
 
 _WIDEST_HOLE = 1.5  # grains of a mapped wall that one return may stand for, on either side
 
@@ -19,8 +18,8 @@ _WIDEST_HOLE = 1.5  # grains of a mapped wall that one return may stand for, on 
 class KnownObstacles:
     """Points in the odometry frame. A mapped or kept-out area is its outline.
 
-    A mapped wall that has a scanned surface close by is that surface, seen more exactly, and is
-    left out. So an error of localisation narrows no door, and glass is still there.
+    The map is aligned with the scans, and a mapped wall that has a scanned surface close by is left
+    out, since it is that surface. So an error of localisation narrows no door, and glass stays.
 
     Attributes:
         points: Those round the robot, as of the last `refresh`.
@@ -32,6 +31,7 @@ class KnownObstacles:
         self.memory, self.maps = memory, maps or Maps(lambda _: Pose())
         self.points = self.kept_out = NO_POINTS
         self.reach = NEAR
+        self._alignment = Alignment()
         self._spacing = max(memory.grain / 4, 0.01)
         self._index: PointIndex | ObstacleMemory = memory
 
@@ -46,6 +46,8 @@ class KnownObstacles:
         self.points, self._index, self.reach = self.memory.points, self.memory, NEAR
         if self._walls():
             self.reach = min(reach, NEAR)
+            if layer := self.maps.layers.get(MAP):
+                self._alignment.align(layer, self.points, position, reach, self._spacing)
             self.kept_out = self._kept_out(position, reach)
             given = self._only_mapped(position, reach, self.memory), self.kept_out
             self.points = np.concatenate([self.points, *given])

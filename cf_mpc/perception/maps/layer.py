@@ -17,17 +17,25 @@ class Layer:
     """Reads only the cells that it is asked about, so the size of a grid costs no time.
 
     Attributes:
-        pose: The grid's corner in the odometry frame, which all methods speak in.
+        frame: The grid's frame in the odometry frame, which all methods speak in.
+        pose: The grid's corner there, with any shift.
     """
 
     def __init__(self, grid: Grid) -> None:
         self.grid = checked(grid)
-        self.pose = self.grid.origin
+        self._shift = 0j
+        self.place(Pose())
         self._traced: tuple[tuple[int, ...], Points] | None = None
 
     def place(self, frame: Pose) -> None:
         """Say where the grid's frame now lies."""
-        self.pose = frame.carry(self.grid.origin)
+        self.frame = frame
+        self.pose = frame._replace(position=frame.position + self._shift).carry(self.grid.origin)
+
+    def shift_by(self, shift: complex) -> None:
+        """Lay the grid this far from where its frame puts it."""
+        self._shift = shift
+        self.place(self.frame)
 
     def corners(self) -> Points:
         """Return the grid's four corners."""
