@@ -4,7 +4,7 @@ A searched manoeuvre grazes what it passes, and has a car stop wherever it must 
 a state (x, y, yaw, v, u) at even times, where u is the turn rate or a car's steering angle, and
 minimises the squares of the speeds and their changes, each over its limit, and of the clearance
 that is given up. The kinematics, the lock and the least gap are very stiff springs. Each round is a
-Gauss-Newton step, after which the band is timed anew.
+Gauss-Newton step.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from scipy.linalg import solveh_banded
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.planning.manoeuvre.gaps import Gaps
-from cf_mpc.planning.manoeuvre.search import least_gap, size_of, wished_gap
+from cf_mpc.planning.manoeuvre.sizes import least_gap, size_of, wished_gap
 from cf_mpc.planning.manoeuvre.trajectory import INTERVAL, Trajectory
 
 X, Y, YAW, SPEED, TURN, SIZE = range(6)
@@ -28,7 +28,8 @@ MOST_STATES = 120
 _RIGID, _FIRM = 3000.0, 30.0  # the springs of the kinematics and of the least gap
 _CLEARANCE = 1.5  # limits used up that giving up the whole clearance is worth
 _LOCK = 0.95  # of the lock; the rest is kept for corrections
-_ROUNDS = (1.0,), (1.0, 10.0, 300.0)  # their dampings; the last only restores the kinematics
+_RESTORING = 300.0  # the damping of a round that only restores the kinematics
+_ROUNDS = (1.0,), (1.0, 10.0, _RESTORING)  # their dampings; after each group the band is timed anew
 _CREEPING = 0.02  # of the limit on speed
 _EXACT = 1e-3  # m that the outline may be off, in one move
 
@@ -46,11 +47,13 @@ def smoothed(rough: Trajectory, speed: float, gaps: Gaps, *, any_heading: bool) 
             states[:, TURN] = turn_rates
         step, ways = max(times[1], 0.02), _ways(speeds, limits)
         for damping in dampings:
-            stops = _stops(states, step, ways, gaps, limits)
-            moves = _round(states, step, stops, limits, damping, any_heading)
+            if damping < _RESTORING:
+                pushes, rooms = _stops(states, step, ways, gaps, limits)
+            moves = _round(states, step, (pushes, rooms), limits, damping, any_heading)
             # Obstacles further off were not asked for, so no part may move as far as them.
             shifts = np.hypot(moves[:, X], moves[:, Y]) + size_of(limits) * np.abs(moves[:, YAW])
-            states = states + moves * min(1.5 * gaps.reach / (shifts.max() + 1e-12), 1.0)
+            moves *= min(1.5 * gaps.reach / (shifts.max() + 1e-12), 1.0)
+            states, rooms = states + moves, rooms + (pushes @ moves[:, :, None])[:, :, 0]
         states[:, TURN] *= bool(limits.steering)
         band = Trajectory(np.delete(states, SPEED, axis=1), limits, speed)
     return band

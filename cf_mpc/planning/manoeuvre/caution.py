@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import numpy as np
 
-from cf_mpc.kinematics.limits import RobotLimits
-from cf_mpc.planning.manoeuvre.gaps import Gaps
-from cf_mpc.planning.manoeuvre.search import least_gap, size_of
+from cf_mpc.kinematics.limits import PREDICTED
+from cf_mpc.planning.manoeuvre.situation import Situation
+from cf_mpc.planning.manoeuvre.sizes import least_gap, size_of
 from cf_mpc.planning.manoeuvre.trajectory import Trajectory
 
-_HOLD = 0.15  # s for which the guard takes a command to be held, and a little more
-_SLIP = 0.3  # of the reaction time: at speed v the outline may be v times this off its poses
+AHEAD = 8.0  # s that are looked at
+
+_HOLD = 0.13  # s for which the guard takes a command to be held, and a little more
+_SLIP = 0.25  # of the reaction time: at speed v the outline may be v times this off its poses
 _CRAWL = 0.1  # of its pace, below which no move is slowed
-_AHEAD = 8.0  # s that are looked at
 
 
-def cautious(
-    trajectory: Trajectory, speed: float, gaps: Gaps, reaction: float, limits: RobotLimits
-) -> Trajectory:
+def cautious(trajectory: Trajectory, situation: Situation, reaction: float) -> Trajectory:
     """Return it timed anew, for a base that needs `reaction` seconds to follow a command.
 
     The guard lets a command pass only if the robot could brake on that command's own arc.
     """
-    count = min(int(np.searchsorted(trajectory.times, _AHEAD)), len(trajectory.turns))
+    limits, gaps = situation.limits, situation.gaps
+    count = min(int(np.searchsorted(trajectory.times, AHEAD)), len(trajectory.turns))
     moves = trajectory.states, trajectory.travels[:count], trajectory.turns[:count]
     seconds, lengths = np.diff(trajectory.times[: count + 1]), np.abs(moves[1])
     # At one move in t seconds, it stops within (reaction + length / 2 a t) / t moves.
@@ -31,7 +31,11 @@ def cautious(
     braking = (idle + np.sqrt(idle**2 + 4 * free * ramp)) / (2 * free)
     strides = np.hypot(lengths, size_of(limits) * moves[2])
     rooms = gaps.along(*moves)
-    straying = _SLIP * reaction * strides / np.where(rooms < gaps.reach, rooms + 1e-9, np.inf)
+    straying = (
+        (_SLIP * reaction + PREDICTED * limits.tracking_error)
+        * strides
+        / np.where(rooms < gaps.reach, rooms + 1e-9, np.inf)
+    )
     slowest = np.zeros(len(trajectory.turns))
     slowest[:count] = np.minimum(np.maximum(braking, straying), seconds / _CRAWL)
-    return Trajectory(trajectory.states, limits, speed, slowest)
+    return Trajectory(trajectory.states, limits, situation.speed, slowest)

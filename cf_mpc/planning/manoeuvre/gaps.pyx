@@ -3,6 +3,8 @@
 
 from libc.math cimport INFINITY, cos, fabs, sin, sqrt
 
+from functools import lru_cache
+
 import numpy as np
 
 SIDES = 6
@@ -22,6 +24,16 @@ cdef inline (double, double) moved(double yaw, double travel, double turn):
     if fabs(turn) > 1e-9:
         travel *= sin(turn / 2) / (turn / 2)
     return travel * cos(yaw + turn / 2), travel * sin(yaw + turn / 2)
+
+
+@lru_cache(maxsize=8)
+def shape(given):
+    """Return the corners in rows, their bounding box, and whether they fill it."""
+    corners = np.array(given or [0j])
+    box = corners.real.min(), corners.real.max(), corners.imag.min(), corners.imag.max()
+    area = (corners.conjugate() * np.roll(corners, -1)).imag.sum() / 2
+    boxy = area >= (box[1] - box[0]) * (box[3] - box[2]) - 1e-9
+    return (corners.view(float).reshape(-1, 2), *box, bool(boxy))
 
 
 cdef class Gaps:
@@ -44,13 +56,8 @@ cdef class Gaps:
 
     def __init__(self, footprint, obstacles, double reach):
         # A disc is a point that is rounded off.
-        corners = np.array(footprint.corners or [0j])
-        self.rounding = 0.0 if footprint.corners else footprint.radius
-        self.corners, self.reach = corners.view(float).reshape(-1, 2), reach
-        self.left, self.right = corners.real.min(), corners.real.max()
-        self.low, self.high = corners.imag.min(), corners.imag.max()
-        area = (corners.conjugate() * np.append(corners[1:], corners[0])).imag.sum() / 2
-        self.boxy = area >= (self.right - self.left) * (self.high - self.low) - 1e-9
+        self.rounding, self.reach = 0.0 if footprint.corners else footprint.radius, reach
+        self.corners, self.left, self.right, self.low, self.high, self.boxy = shape(footprint.corners)
         flat = np.ascontiguousarray(obstacles, complex).view(float)
         self.sort(flat.reshape(-1, 2), larger(footprint.radius / 4, 0.2))
 

@@ -14,7 +14,8 @@ from cf_mpc.kinematics.geometry import arc_lengths
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.perception.known_obstacles import KnownObstacles
-from cf_mpc.planning.manoeuvre.router import RETRY, ManoeuvreRouter
+from cf_mpc.planning.manoeuvre.router import ManoeuvreRouter
+from cf_mpc.planning.manoeuvre.searcher import RETRY
 from cf_mpc.planning.manoeuvre.target import Target
 from cf_mpc.planning.route.ageing import Ageing
 from cf_mpc.planning.route.router import Route, Router
@@ -31,13 +32,13 @@ class Handover:
     """Chooses the router at every step."""
 
     def __init__(self, disc: Router, known: KnownObstacles | None) -> None:
-        self._disc, self._known, self._router = disc, known, ManoeuvreRouter(known)
+        self._disc, self._known = disc, known
         self._ageing = Ageing(known.memory) if known else None
         self.reset()
 
     def reset(self) -> None:
         """Start afresh, after a stop."""
-        self._manoeuvring = False
+        self._router: ManoeuvreRouter | None = None
         self._target: Target | None = None
         self._gate: UserPath | None = None
         self._shut_since, self._tried = math.inf, -math.inf
@@ -52,7 +53,7 @@ class Handover:
         limits: RobotLimits,
     ) -> tuple[Route, ManoeuvreRouter | None]:
         """Return the route from the robot's state, and the manoeuvre router if it is that one's."""
-        if self._target is None or not self._target.continues(user_path, heading, limits):
+        if self._target is None or not self._target.continues(user_path, heading, state, limits):
             user_path.follow(state.position)
             self._longest_tried = 0.0
             self._target, self._gate = Target(user_path, heading, state.heading, limits), None
@@ -60,16 +61,15 @@ class Handover:
         if not (limits.steering or self._target.reverses):
             route = self._by_the_disc(now, user_path, state, limits)
         if route is not None:
-            self._manoeuvring = False
+            self._router = None
             return route, None
-        if not self._manoeuvring:
-            self._manoeuvring, self._gate = True, None
-            self._router.forget()
+        if self._router is None:
+            self._router, self._gate = ManoeuvreRouter(self._known, now, state, limits), None
         if self._ageing and limits.steering:  # any other robot's ages by the disc's router
             self._ageing.follow(now, user_path, limits)
             if self._router.blockage:
                 self._ageing.doubts(now, state.position)
-            elif self._router.settled:
+            elif self._router.complete:
                 self._ageing.found_a_way()
         if self._known:
             self._known.refresh(state.position, 4 * limits.radius + 10)
@@ -83,8 +83,8 @@ class Handover:
         """Return the disc's route, if that is to serve."""
         if self._known is None:
             return self._disc.route(now, user_path, state, limits)
-        if self._manoeuvring:
-            return self._taking_back(now, user_path, state, limits)
+        if self._router:
+            return self._taking_back(self._router, now, user_path, state, limits)
         route = self._disc.route(now, self._gate or user_path, state, limits)
         length, speed = float(arc_lengths(route.points)[-1]), abs(state.velocity)
         if self._gate:
@@ -107,16 +107,21 @@ class Handover:
         return route
 
     def _taking_back(
-        self, now: float, user_path: UserPath, state: BodyState, limits: RobotLimits
+        self,
+        router: ManoeuvreRouter,
+        now: float,
+        user_path: UserPath,
+        state: BodyState,
+        limits: RobotLimits,
     ) -> Route | None:
         """Return the disc's route if it has room again, and the manoeuvre nothing better."""
-        router, room = self._router, self._room(state, limits)
+        room = self._room(state, limits)
         if room < limits.passable + (not router.blockage) * limits.margin / 2 or state.aim.real < 0:
             return None
-        if not (router.blockage or router.settled):
+        if not (router.blockage or router.complete):
             return None
-        if self._gate is None and router.settled and not user_path.length:
-            self._gate = self._end_of_the_open_ground(limits)
+        if self._gate is None and router.complete and not user_path.length:
+            self._gate = self._end_of_the_open_ground(router, limits)
         route = self._disc.route(now, self._gate or user_path, state, limits)
         if router.blockage:
             self._shut_since = min(self._shut_since, self._tried)
@@ -129,10 +134,12 @@ class Handover:
         self._left = max(self._left - length, 0.0)
         return route
 
-    def _end_of_the_open_ground(self, limits: RobotLimits) -> UserPath | None:
+    def _end_of_the_open_ground(
+        self, router: ManoeuvreRouter, limits: RobotLimits
+    ) -> UserPath | None:
         """Return where the manoeuvre next needs the outline, if that is a long way off."""
         assert self._known is not None
-        follower, roomy = self._router.follower, limits.radius + limits.margin
+        follower, roomy = router.follower, limits.radius + limits.margin
         places = follower.trajectory.positions[follower.trajectory.times >= follower.time]
         tight = np.flatnonzero(self._known.nearest(places, 2 * roomy)[0] < roomy)
         if len(tight) and arc_lengths(places)[tight[0]] > _notice(limits):

@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
-from cf_mpc.planning.manoeuvre.search import size_of
+from cf_mpc.planning.manoeuvre.sizes import size_of
 from cf_mpc.planning.route.user_path import GRAIN, UserPath
 
 _CUSP = 2.6  # rad by which a path turns back

@@ -4,32 +4,27 @@ from __future__ import annotations
 
 import numpy as np
 
-from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.planning.local.plan_requirements import PlanRequirements
 from cf_mpc.planning.local.reference import Reference
 from cf_mpc.planning.local.speed_profile import PlanSetup
-from cf_mpc.planning.manoeuvre.gaps import Gaps
-from cf_mpc.planning.manoeuvre.search import size_of, wished_gap
+from cf_mpc.planning.manoeuvre.situation import Situation
+from cf_mpc.planning.manoeuvre.sizes import size_of, wished_gap
 
 _SIDES = "back", "front", "right rear", "right front", "left rear", "left front"
 _NO_MOVES = np.zeros(0)
 
 
 def outline_requirements(
-    wanted: Reference,
-    position: complex,
-    gaps: Gaps,
-    limits: RobotLimits,
-    setup: PlanSetup,
-    unit: float,
+    wanted: Reference, situation: Situation, setup: PlanSetup, unit: float
 ) -> PlanRequirements:
     """Return those of a body that must keep to its poses within about `unit` metres."""
+    _, state, limits, gaps = situation
     scales = [2 * unit, unit, unit / size_of(limits)]
     # A speed that makes up for an error of pose would overshoot the next cusp.
     speed = limits.acceleration * setup.step / 3
     if not limits.radius:
         return PlanRequirements(scales, speed, [])
-    places, wished = position + wanted.positions, wished_gap(limits)
+    places, wished = state.position + wanted.positions, wished_gap(limits)
     poses = np.column_stack([places.real, places.imag, np.angle(wanted.tangents)])
     gap, by_x, by_y, by_yaw = gaps.contacts(poses, _NO_MOVES, _NO_MOVES, gaps.reach).T
     away = (by_x + 1j * by_y) / wanted.tangents

@@ -15,17 +15,20 @@ from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.planning.manoeuvre.gaps import Gaps
 from cf_mpc.planning.manoeuvre.shots import Shots
+from cf_mpc.planning.manoeuvre.sizes import least_gap, size_of, wished_gap
 from cf_mpc.planning.manoeuvre.trees import Trees
 from cf_mpc.planning.manoeuvre.wavefront import Wavefront, mark
 
 Moves = list[tuple[float, float]]
 
-WORK = 1_500_000  # looks at a point in one step, which take about 5 ms
+WORK = 1_000_000  # looks at a point in one step, which take about 4 ms
 
-_HASTE, _HASTIER, _HASTIEST = 1.4, 1.4, 5.0  # at first, from one step to the next, and at most
-_CELLS = 60_000  # of the wavefront in one step
+_HASTE, _HASTIER, _HASTIEST = 1.4, 1.3, 5.0  # at first, from one step to the next, and at most
+_TEDIUM = 1.0  # moves
+_CELLS = 80_000  # of the wavefront in one step
+_MANY = 3000  # obstacles, whose gathering is a step's work
 _MOST_CELLS = 400_000
-_STEPS = 6, 70  # that are given to the roomy search and to the tight one
+_STEPS = 8, 200  # that are given to the roomy search and to the tight one
 
 
 class End(NamedTuple):
@@ -51,6 +54,7 @@ class Lattice(NamedTuple):
         radii: Of its shots.
         margin: The gap that it keeps; below `wished`, time is charged.
         cell: Poses nearer than this are one, or than this halved `levels` times in tight places.
+        tedium: The seconds charged for each pose tried nearby, so that a search moves on.
         centre: How far ahead of the turning point the body is widest.
     """
 
@@ -63,33 +67,13 @@ class Lattice(NamedTuple):
     radius: float
     centre: float
     speed: float
-
-
-def size_of(limits: RobotLimits) -> float:
-    """Return the length by which a turn is compared with a travel."""
-    return max(limits.radius, limits.steering.wheelbase if limits.steering else 0.0, 0.1)
-
-
-def least_gap(limits: RobotLimits) -> float:
-    """Return the gap that every manoeuvre keeps: the guard's, and a scan's noise."""
-    return min(0.012 + 0.08 * limits.footprint.inscribed, 0.045)
-
-
-def wished_gap(limits: RobotLimits) -> float:
-    """Return the gap that is aimed for."""
-    return max(limits.clearance, 0.06 * size_of(limits), 2 * least_gap(limits))
-
-
-def gaps_among(obstacles: Points, limits: RobotLimits) -> Gaps:
-    """Return what measures the robot's gaps, as far as they matter."""
-    return Gaps(limits.footprint, obstacles, 2.5 * wished_gap(limits))
+    tedium: float
 
 
 def search(
-    start: End, goal: End, obstacles: Points, limits: RobotLimits
+    start: End, goal: End, obstacles: Points, gaps: Gaps, limits: RobotLimits
 ) -> Generator[None, None, Moves | complex]:
     """Yield after each step's work; return the moves, or else the place where the way is shut."""
-    gaps = gaps_among(obstacles, limits)
     waves = yield from _wavefronts(start, goal, obstacles, limits)
     if not waves[0].arrived:
         return complex(waves[0].nearest)
@@ -104,6 +88,7 @@ def search(
             yield
         if trees.moves is not None:
             return trees.moves
+        yield
     return start.position if trees.stuck_at_the_start else goal.position
 
 
@@ -126,8 +111,11 @@ def _lattice(limits: RobotLimits, *, tight: bool) -> Lattice:
     floor, wished = least_gap(limits), wished_gap(limits)
     margin = floor if tight else min(2 * floor, (floor + wished) / 2)
     centre = _core(limits.footprint)[0]
+    tedium = _TEDIUM * length / limits.speed
     levels = 4 if tight else 1
-    return Lattice(moves, radii, margin, wished, length / 2, levels, radius, centre, limits.speed)
+    return Lattice(
+        moves, radii, margin, wished, length / 2, levels, radius, centre, limits.speed, tedium
+    )
 
 
 @cache
@@ -162,6 +150,8 @@ def _wavefronts(
         row, column = round(place.imag), round(place.real)
         shut[max(row - 1, 1) : row + 2, max(column - 1, 1) : column + 2] = 0
     waves = [Wavefront(shut, origin, cell, *pair) for pair in (ends, ends[::-1])]
-    while not all([wave.spread(_CELLS // 2) for wave in waves]):  # noqa: C419
+    if len(obstacles) > _MANY:
+        yield
+    while not all([wave.spread(_CELLS // 2) for wave in waves]):  # noqa: C419 (both spread)
         yield
     return waves

@@ -10,25 +10,19 @@ import numpy as np
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import direction, shortened, wrapped
 from cf_mpc.kinematics.limits import RobotLimits
-from cf_mpc.planning.local.speed_profile import USABLE
+from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.planning.manoeuvre.gaps import Gaps
 from cf_mpc.planning.manoeuvre.path_poses import Legs, PathPoses
-from cf_mpc.planning.manoeuvre.search import End, least_gap, size_of
+from cf_mpc.planning.manoeuvre.search import End
+from cf_mpc.planning.manoeuvre.sizes import lead_way, least_gap, size_of
 from cf_mpc.planning.route.user_path import GRAIN, ON_COURSE, UserPath
 
-INSIDE = "the goal is inside an obstacle, or too near one"
 FURTHEST = 80.0  # m that one trajectory covers
 
-_THINKING = 0.6  # s
 _NOWHERE = np.zeros((0, 4))
 _NUDGES = np.append(0, np.outer([0.2, 0.4], np.exp(1j * math.tau / 8 * np.arange(8))))  # tolerances
 _ASKEW = 0.25  # rad off a path's heading, within which the plan alone brings the robot onto it
 _OVER_LOCK = 1.1  # a path may ask for this much, since its curvature is only estimated
-
-
-def lead_way(speed: float, limits: RobotLimits) -> float:
-    """Return the metres that the robot needs in order to search, and to stop if that fails."""
-    return abs(speed) * (_THINKING + abs(speed) / (2 * USABLE * limits.acceleration))
 
 
 class Target:
@@ -40,7 +34,6 @@ class Target:
         on_path: Their length.
         beyond: The metres to go after those. If there are none, the trajectory is `final`.
         aside: How far the end is from a goal that is too near an obstacle.
-        fault: Why there is no pose to search for, if there is none.
     """
 
     def __init__(
@@ -52,8 +45,7 @@ class Target:
         self._yaw = cmath.phase(heading) if heading else math.nan
         self.end, self.rest = End(path.end.real, path.end.imag, self._yaw), _NOWHERE
         self.on_path = self.beyond = self.aside = 0.0
-        self.fault: str | None = None
-        self._looked = self._looking = False
+        self._looked = self._looking = self._outdated = False
 
     @property
     def goal(self) -> complex:
@@ -76,18 +68,27 @@ class Target:
         turned = self._heading and abs(wrapped(cmath.phase(self._heading) - self._yaw)) > 0.01
         return abs(self._path.end - self._goal) > 0.01 or bool(turned)
 
-    def continues(self, path: UserPath, heading: complex | None, limits: RobotLimits) -> bool:
-        """Take a goal or path that is about the same as before; return False if it is another."""
-        same = min(size_of(limits) / 2, 0.5) if not self._legs else GRAIN
-        if abs(path.end - self._goal) > same or bool(heading) != bool(self._heading):
+    def continues(
+        self, path: UserPath, heading: complex | None, state: BodyState, limits: RobotLimits
+    ) -> bool:
+        """Take a goal or path that ends about as before; return False if it is another.
+
+        A planner may send a new path every second. That does not break off a manoeuvre, but is
+        taken up at its end.
+        """
+        alike = bool(heading) == bool(self._heading) and (path.length > GRAIN) == bool(self._legs)
+        turned = heading and abs(wrapped(cmath.phase(heading) - self._yaw)) > _ASKEW
+        if not alike or turned or abs(path.end - self._goal) > min(size_of(limits) / 2, 0.5):
             return False
-        if abs(path.length - self._path.length) + abs(path.at(0.0) - self._first) > GRAIN and (
-            self._legs or path.length > GRAIN
+        if (
+            self._legs
+            and abs(path.length - self._path.length) + abs(path.at(0) - self._first) > GRAIN
         ):
-            return False
-        if heading and abs(wrapped(cmath.phase(heading) - self._yaw)) > _ASKEW:
-            return False
-        path.done = max(path.done, min(self._path.done, path.length))
+            path.follow(state.position)
+            self._legs, self._first = Legs(path, state.heading, heading, limits), path.at(0.0)
+            self._outdated = True
+        else:
+            path.done = max(path.done, min(self._path.done, path.length))
         self._path, self._heading = path, heading
         return True
 
@@ -106,15 +107,19 @@ class Target:
         """Return the metres to go at least."""
         return abs(self._path.at(self._path.done) - position) + self._path.left
 
+    def reach_from(self, position: complex) -> float:
+        """Return how far from a position the next search may end."""
+        return min(self.distance_from(position), FURTHEST)
+
     def note(self, left: float) -> None:
         """Move the path's progress on, given the metres that are left of the trajectory."""
-        if left < self.on_path:
+        if left < self.on_path and not self._outdated:
             self._path.done = max(self._path.done, self._path.length - self.beyond - left)
 
     def is_running_out(self, left: float, limits: RobotLimits) -> bool:
-        """Whether the trajectory ends short of the goal, and soon."""
+        """Whether the trajectory soon ends short of the goal, or is on a path that is no more."""
         notice = limits.tolerance if self._looking else lead_way(limits.speed, limits)
-        return not self.final and left < notice
+        return (not self.final and left < notice) or (self._outdated and left < self.on_path)
 
     def is_under(self, start: End) -> bool:
         """Whether a pose is on the user's path, so that there is nothing to search for."""
@@ -124,7 +129,7 @@ class Target:
     def aim(self, start: End, gaps: Gaps, limits: RobotLimits) -> bool:
         """Choose the end for a search from `start`. Return False if the body fits at none."""
         self.settle()
-        self.rest, self.fault, self._looking = _NOWHERE, None, False
+        self.rest, self._looking, self._outdated = _NOWHERE, False, False
         self.on_path = self.beyond = self.aside = 0.0
         if self._legs and self._path.left > limits.tolerance:
             poses = self._legs.poses(self._path, FURTHEST, limits)
@@ -139,9 +144,7 @@ class Target:
         best = np.argmax(np.minimum(rooms, 2 * least_gap(limits)) - 0.1 * abs(places - self._goal))
         self.end = End(places[best].real, places[best].imag, self._yaw)
         self.aside = abs(places[best] - self._goal)
-        if rooms[best] < 0.8 * least_gap(limits) and not self.look_closer(start, gaps, limits):
-            self.fault = INSIDE
-        return self.fault is None
+        return rooms[best] >= 0.8 * least_gap(limits) or self.look_closer(start, gaps, limits)
 
     def look_closer(self, start: End, gaps: Gaps, limits: RobotLimits) -> bool:
         """Aim, once, at a roomy pose by the goal. A map is coarser than the scans from there."""

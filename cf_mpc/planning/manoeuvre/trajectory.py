@@ -12,7 +12,7 @@ from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.planning.local.speed_profile import USABLE
-from cf_mpc.planning.manoeuvre.search import End
+from cf_mpc.planning.manoeuvre.sampling import states_at, value_at
 
 INTERVAL = 0.2  # s between two poses, about
 
@@ -50,11 +50,15 @@ class Trajectory:
 
     @classmethod
     def of_moves(
-        cls, start: End, moves: Sequence[tuple[float, float]], limits: RobotLimits, speed: float = 0
+        cls,
+        start: Array,
+        moves: Sequence[tuple[float, float]],
+        limits: RobotLimits,
+        speed: float = 0,
     ) -> Trajectory:
         """Return that of exact moves. Between two of them, a car steers at rest."""
-        car, pose = limits.steering, np.array(start[:3])
-        rows = [np.append(pose, np.nan_to_num(start.steering))[None]]
+        car, pose = limits.steering, start[:3]
+        rows = [start[None]]
         for travel, turn in moves:
             if abs(travel) + abs(turn) < _STILL:
                 continue
@@ -62,7 +66,7 @@ class Trajectory:
             count = max(abs(travel) / limits.speed, abs(turn) / limits.turn_rate) / INTERVAL
             shares = np.linspace(0, 1, 2 * math.ceil(count) + 3)
             steers = abs(steering - rows[-1][-1, 3]) > _STILL
-            rows.append(np.insert(poses_along(pose, travel, turn, shares), 3, steering, 1))
+            rows.append(np.insert(_poses_along(pose, travel, turn, shares), 3, steering, 1))
             pose, rows[-1] = rows[-1][-1, :3], rows[-1][not steers :]
         return cls(np.concatenate(rows if len(rows) > 1 else 2 * rows), limits, speed)
 
@@ -76,14 +80,18 @@ class Trajectory:
         """The metres driven to each state, whichever way."""
         return np.append(0.0, np.cumsum(np.abs(self.travels)))
 
+    @cached_property
+    def sums(self) -> tuple[Array, Array]:
+        """The travel with its sign, and the yaw, at each state."""
+        return np.append(0.0, np.cumsum(self.travels)), self.states[:, 2].copy()
+
     def at(self, times: Array) -> Array:
         """Return the states at some times, along the arcs between those that it has."""
-        places = np.interp(times, self.times, np.arange(len(self.times)))
-        moves = np.minimum(places.astype(int), len(self.turns) - 1)
-        shares, first = places - moves, self.states[moves]
-        poses = poses_along(first.T, self.travels[moves], self.turns[moves], shares)
-        steering = first[:, 3] + shares * (self.states[moves + 1, 3] - first[:, 3])
-        return np.column_stack([poses, steering])
+        return states_at(times, self.times, self.states, self.travels, self.turns)
+
+    def length_at(self, time: float) -> float:
+        """Return the metres that it has driven by a time."""
+        return value_at(time, self.times, self.lengths)
 
     def time_at(self, length: float) -> float:
         """Return when it has driven so many metres."""
@@ -133,7 +141,7 @@ def joined(first: Array, second: Array) -> Array:
     return np.concatenate([first, second + np.array([0, 0, math.tau * turns, 0])])
 
 
-def poses_along(pose: Array, travel: Array | float, turn: Array | float, shares: Array) -> Array:
+def _poses_along(pose: Array, travel: float, turn: float, shares: Array) -> Array:
     """Return rows of x, y and yaw, after shares of a move from a pose."""
     turns = shares * turn
     chords = shares * travel * np.sinc(turns / math.tau) * np.exp(1j * (pose[2] + turns / 2))

@@ -22,7 +22,7 @@ cdef class Node:
     """A pose, with the move between it and its parent as the robot will drive it."""
 
     cdef Node parent
-    cdef double x, y, yaw, way, steering, travel, turn, gap, margin, cost, estimate, rank
+    cdef double x, y, yaw, way, steering, travel, turn, gap, margin, cost, estimate, boredom, rank
     cdef bint aimed
 
     def __lt__(self, Node other):
@@ -45,13 +45,13 @@ cdef class Tree:
     cdef int sense
     cdef list open
     cdef set closed
-    cdef dict outposts
+    cdef dict outposts, visits
     cdef object wavefront
     cdef Node root
 
     def __init__(self, int sense, wavefront):
         self.sense, self.wavefront = sense, wavefront
-        self.open, self.closed, self.outposts = [], set(), {}
+        self.open, self.closed, self.outposts, self.visits = [], set(), {}, {}
 
 
 cdef Node node_at(state):
@@ -81,13 +81,13 @@ cdef class Trees:
     cdef object gaps, shots, lattice
     cdef const double[:, ::1] found
     cdef Tree ahead, back
-    cdef double margin, wished, cell, radius, centre, speed, haste
+    cdef double margin, wished, cell, radius, centre, speed, haste, tedium
 
     def __init__(self, gaps, shots, lattice, start, goal, wavefronts):
         self.gaps, self.shots, self.lattice, self.found = gaps, shots, lattice, shots.found
         self.margin, self.wished, self.cell = lattice.margin, lattice.wished, lattice.cell
         self.radius, self.centre, self.speed = lattice.radius, lattice.centre, lattice.speed
-        self.seconds = INFINITY
+        self.seconds, self.tedium = INFINITY, lattice.tedium
         self.ahead, self.back = Tree(1, wavefronts[1]), Tree(-1, wavefronts[0])
         self.ahead.root, self.back.root = node_at(start), node_at(goal)
         self.plant(self.ahead, self.ahead.root)
@@ -118,7 +118,7 @@ cdef class Trees:
         self.haste = haste
         for tree in self.ahead, self.back:
             for node in tree.open:
-                node.rank = node.cost + haste * node.estimate
+                node.rank = node.cost + haste * node.estimate + node.boredom
             heapify(tree.open)
         while self.gaps.work < work:
             if not (self.ahead.open and self.back.open):
@@ -142,20 +142,34 @@ cdef class Trees:
         key = (self.key(node, cell) * 3 + (<int>node.way + 1 if node.parent else 1)) * 8 + level
         if key in tree.closed:
             return
+        district = self.key(node, 4 * self.cell)
+        node.boredom = self.tedium * tree.visits.get(district, 0)
+        if not node.aimed and self.rerank(tree, node):
+            return
         if not node.aimed:
             node.aimed, estimate = True, self.aim(tree, node, other.root, self.lattice.radii)
             self.shoot(tree, node, other.root)
             if node.estimate < estimate < INFINITY:
-                node.estimate, node.rank = estimate, node.cost + self.haste * estimate
-                heappush(tree.open, node)
-                return
+                node.estimate = estimate
+        if self.rerank(tree, node):
+            return
         tree.closed.add(key)
-        key = self.key(node, 4 * self.cell)
-        tree.outposts.setdefault(key, node)
-        if (<Node>other.outposts.get(key, other.root)).parent is not None:
-            self.meet(tree, node, other.outposts[key])
+        tree.visits[district] = tree.visits.get(district, 0) + 1
+        tree.outposts.setdefault(district, node)
+        if (<Node>other.outposts.get(district, other.root)).parent is not None:
+            self.meet(tree, node, other.outposts[district])
         for travel, turn in self.lattice.moves:
             self.branch(tree, node, travel, turn)
+
+    cdef bint rerank(self, Tree tree, Node node) except -1:
+        """Put a node back, if it has turned out to be worse than it was taken for."""
+        cdef double rank = node.cost + self.haste * node.estimate + node.boredom
+        self.gaps.work += AIM // 8
+        if rank <= node.rank + 4 * self.tedium + 1e-9:
+            return False
+        node.rank = rank
+        heappush(tree.open, node)
+        return True
 
     cdef long long key(self, Node node, double cell):
         cdef double turns = node.yaw / (2 * M_PI)

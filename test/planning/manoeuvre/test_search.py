@@ -10,11 +10,11 @@ from scipy.sparse import csgraph
 
 from cf_mpc.kinematics.footprint import Footprint
 from cf_mpc.kinematics.limits import RobotLimits, SteeringLimits
-from cf_mpc.planning.manoeuvre import search as searching
 from cf_mpc.planning.manoeuvre.band import is_drivable, smoothed
 from cf_mpc.planning.manoeuvre.gaps import Gaps
-from cf_mpc.planning.manoeuvre.search import End, gaps_among, least_gap, search
+from cf_mpc.planning.manoeuvre.search import WORK, End, search
 from cf_mpc.planning.manoeuvre.shots import Shots
+from cf_mpc.planning.manoeuvre.sizes import gaps_among, least_gap
 from cf_mpc.planning.manoeuvre.trajectory import Trajectory
 from cf_mpc.planning.manoeuvre.wavefront import Wavefront, mark
 
@@ -48,8 +48,8 @@ def gap_along(footprint, obstacles, positions, yaws):
     return footprint.swept_distances(obstacles, positions, np.exp(1j * yaws), 1.0).min()
 
 
-def finished(job):
-    steps = 0
+def searched(goal, obstacles, limits, gaps=None):
+    job, steps = search(HERE, goal, obstacles, gaps or gaps_among(obstacles, limits), limits), 0
     while True:
         try:
             next(job)
@@ -113,37 +113,36 @@ def test_every_shot_ends_at_its_target_within_the_limits(limits):
 
 
 @pytest.mark.parametrize("gap", [2.0, 1.5])
-def test_a_car_shunts_into_a_gap_and_each_step_does_a_bounded_share(gap, monkeypatch):
+def test_a_car_shunts_into_a_gap_and_each_step_does_a_bounded_share(gap):
     obstacles, goal = kerb(gap), End(2.0, -1.1, 0)
     gaps = gaps_among(obstacles, CAR)
-    monkeypatch.setattr(searching, "gaps_among", lambda *_: gaps)
-    moves, steps = finished(search(HERE, goal, obstacles, CAR))
-    assert gaps.work <= 1.1 * searching.WORK * (steps + 2)
+    moves, steps = searched(goal, obstacles, CAR, gaps)
+    assert gaps.work <= 1.1 * WORK * (steps + 2)
     positions, yaws = driven(HERE, moves)
     assert (positions[-1], yaws[-1]) == pytest.approx((goal.position, 0), abs=1e-3)
     assert gap_along(BOX, obstacles, positions, yaws) > 0.8 * least_gap(CAR)
 
 
 def test_a_gap_that_is_too_short_is_given_up_and_so_is_a_shut_room():
-    assert isinstance(finished(search(HERE, End(2.0, -1.1, 0), kerb(1.15), CAR))[0], complex)
+    assert isinstance(searched(End(2.0, -1.1, 0), kerb(1.15), CAR)[0], complex)
     room = line(3 - 1j, 5 - 1j, 5 + 1j, 3 + 1j, 3 - 1j)
-    place, steps = finished(search(HERE, End(4, 0, math.nan), room, LONG))
+    place, steps = searched(End(4, 0, math.nan), room, LONG)
     assert steps == 0
     assert abs(place - 4) == pytest.approx(1.3, abs=0.15)
 
 
 def test_forwards_is_preferred_but_a_short_way_back_is_reversed():
     nothing = np.zeros(0, complex)
-    far, _ = finished(search(HERE, End(-12, 0, math.nan), nothing, CAR))
-    near, _ = finished(search(HERE, End(-1, 0, 0), nothing, CAR))
+    far, _ = searched(End(-12, 0, math.nan), nothing, CAR)
+    near, _ = searched(End(-1, 0, 0), nothing, CAR)
     assert sum(travel for travel, _ in far if travel < 0) > -2.5
     assert sum(travel for travel, _ in near) == pytest.approx(-1)
 
 
 def test_the_band_saves_a_car_its_stops_to_steer_and_keeps_the_limits():
     obstacles = kerb(2.0)
-    moves, _ = finished(search(HERE, End(2.0, -1.1, 0), obstacles, CAR))
-    band = rough = Trajectory.of_moves(HERE, moves, CAR)
+    moves, _ = searched(End(2.0, -1.1, 0), obstacles, CAR)
+    band = rough = Trajectory.of_moves(np.zeros(4), moves, CAR)
     for _ in range(3):
         band = smoothed(band, 0.0, gaps_among(obstacles, CAR), any_heading=False)
     assert is_drivable(band)

@@ -1,0 +1,6 @@
+from cf_mpc.checks import Array
+
+def value_at(time: float, times: Array, values: Array) -> float: ...
+def states_at(
+    wanted: Array, times: Array, states: Array, travels: Array, turns: Array
+) -> Array: ...
