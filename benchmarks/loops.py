@@ -12,11 +12,14 @@ import numpy as np
 
 from benchmarks.fixed_model import FixedDaqp
 from benchmarks.problems import Family, masses, quadcopters
+from benchmarks.regulator_jobs import PLANTS
 from benchmarks.timing import WRONG, Answer, Run, in_turns, timed_plan
 from cf_mpc import LQR, Regulator
 from cf_mpc.checks import Array
 from cf_mpc.cli.output import table
 from cf_mpc.control.loop import Loop
+from cf_mpc.study.robustness import NOISE
+from cf_mpc.study.robustness import run as run_job
 
 STEPS, PUSH = 100, 0.05
 SETTLED = 1e-6
@@ -30,29 +33,40 @@ class Outcome(NamedTuple):
     wrong: dict[str, int]
 
 
-def _record(job: dict[str, Any]) -> tuple[list[Array], list[Any]]:
+def _record(job: dict[str, Any], noise: Array | float) -> tuple[list[Array], list[Any]]:
     """Run a job, untimed. Return each step's state, and the last call that it made of its loop."""
     regulator = Regulator(job["A"], job["B"], **job["options"])
-    plant, states, calls = regulator.plant, [np.array(job["x0"], float)], []
-    with mock.patch.object(Loop, "plan", autospec=True, side_effect=Loop.plan) as spy:
+    plant, x, states, calls = regulator.plant, np.array(job["x0"], float), [], []
+    chance = np.random.default_rng(0)
+    # Every step is solved here, so the cold plans also check those after the plant has arrived.
+    with (
+        mock.patch.object(Loop, "plan", autospec=True, side_effect=Loop.plan) as spy,
+        mock.patch("cf_mpc.control.regulation.regulator.ARRIVED", 0.0),
+    ):
         for _ in range(job["steps"]):
+            states.append(chance.normal(x, noise))
             u = regulator.step(states[-1], job["setpoint"]).inputs[0]
-            states.append(plant.A @ states[-1] + plant.B @ u + plant.drift)
+            x = plant.A @ x + plant.B @ u + plant.drift
             calls.append(
                 (spy.call_args.args[0].planner, spy.call_args.args[1:], spy.call_args.kwargs)
             )
-    return states[:-1], calls
+    return states, calls
 
 
-def regulated(job: dict[str, Any]) -> tuple[Outcome, Any]:
+def regulated(job: dict[str, Any], *, noisy: bool = False) -> tuple[Outcome, Any]:
     """Time a job of the Regulator. Also return which steps are still under way."""
-    (states, calls), setpoint = _record(job), np.array(job["setpoint"], float)
+    noise = NOISE * np.ptp(run_job(job).states, axis=0) if noisy else 0.0
+    (states, calls), setpoint = _record(job, noise), np.array(job["setpoint"], float)
     plans = [planner.plan(*given, **named) for planner, given, named in calls]
     posed, (A, B, *_) = plans[-1].problem, calls[-1][1]
     # DAQP is set up once, so it gets the last step's horizon and scales, and a fixed reference.
     peer = FixedDaqp(posed, A, B)
+
+    def held(rows: Array) -> Array:
+        return rows if rows.ndim == 1 else rows[np.minimum(range(posed.horizon), len(rows) - 1)]
+
     fixed = [
-        (x, np.atleast_2d(x_ref)[-1], named["drift"], named["u_previous"], named["u_ref"])
+        (x, np.atleast_2d(x_ref)[-1], named["drift"], named["u_previous"], held(named["u_ref"]))
         for _, (_, _, x, x_ref), named in calls
     ]
 
@@ -139,11 +153,15 @@ def report(jobs: Path | None) -> tuple[str, int]:
     """Return the table, and how many of our plans were wrong."""
     families = quadcopters(None)[0], masses(12, 3), masses(30, 10), masses(60, 20)
     outcomes = {f"LQR, {family.name}": pushed(family) for family in families}
-    timed = {job["name"]: regulated(job) for job in (json.loads(jobs.read_text()) if jobs else [])}
+    own = [{"name": name, **job} for name, job in PLANTS.items()]
+    listed = json.loads(jobs.read_text()) if jobs else own
+    timed = {job["name"]: regulated(job) for job in listed}
     outcomes |= {name: outcome for name, (outcome, _) in timed.items()}
     if timed:
         outcomes["all jobs"] = _pooled([(outcome, slice(None)) for outcome, _ in timed.values()])
         outcomes["their steps under way"] = _pooled(list(timed.values()))
+        noisy = [(regulated(job, noisy=True)[0], slice(None)) for job in listed]
+        outcomes["all jobs, with noise"] = _pooled(noisy)
     headings = ("closed loop", "step µs (99%)", "cold", "DAQP", "cold over step", "DAQP over step")
     rows = [_row(*each) for each in outcomes.items()]
     wrong = sum(outcome.wrong.get("loop", 0) for outcome in outcomes.values())
@@ -153,7 +171,9 @@ def report(jobs: Path | None) -> tuple[str, int]:
 def main() -> None:
     """Print the table. Exit 1 if one of our plans is wrong."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("jobs", type=Path, nargs="?", help="the Regulator's jobs, as JSON")
+    parser.add_argument(
+        "jobs", type=Path, nargs="?", help="the Regulator's jobs, as JSON, in place of ours"
+    )
     text, wrong = report(parser.parse_args().jobs)
     print(text)
     if wrong:

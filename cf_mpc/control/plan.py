@@ -108,6 +108,12 @@ class Plan:
     def __repr__(self) -> str:
         return f"Plan(status={self.status}, cost={self.cost:.6g}, first input={self.inputs[0]})"
 
+    def costless(self, inputs: Array, states: Array) -> Plan:
+        """Return another plan of this problem, which relaxes nothing and took no iteration."""
+        terminal = None if self._terminal is None else np.zeros(self._terminal.shape)
+        answer = inputs, states, np.zeros(self._ledger.shape), terminal, 0.0, 0, 0
+        return Plan(self.problem, answer, self.limit_names)
+
     @property
     def specifications(self) -> PerRequirement:
         """The compromise: how far each requirement was relaxed."""

@@ -4,9 +4,9 @@ import json
 
 import numpy as np
 import pytest
-from regulator.plants import PLANTS
 from scipy.stats import gmean
 
+from benchmarks.regulator_jobs import PLANTS
 from cf_mpc.study import robustness
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from regulator.plants import POLE
 
+from benchmarks.regulator_jobs import POLE
 from cf_mpc import Regulator, Status, discretise
 from cf_mpc.sim.regulated import regulate
 

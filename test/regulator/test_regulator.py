@@ -174,6 +174,24 @@ def test_a_pickled_one_goes_on_and_a_reset_one_starts_afresh():
     assert np.array_equal(drive(regulator, [2] * 10, push=0.1)[1], first)
 
 
+def test_once_it_has_arrived_it_needs_no_solver_and_misses_nothing():
+    regulator = motor(u_rate=0.5)
+    there = drive(regulator, [1] * 300, push=0.1)[0][-1]
+    plan = regulator.step(there)
+    assert (plan.iterations, plan.bent, plan.status.value) == (0, [], "solved")
+    assert plan.inputs == pytest.approx(-0.1, abs=1e-7)
+    assert plan.states - [1, 0] == pytest.approx(0, abs=1e-7)
+    for x, changes, way in [
+        (there + 1e-5, {}, -1),
+        (there, {"setpoint": 1.0001}, 1),
+        (there, {"drift": 0.01 * B[:, 0]}, -1),
+        (there, {"u_previous": 0.9}, 1),
+    ]:
+        plan = pickle.loads(pickle.dumps(regulator)).step(x, **changes)
+        assert plan.iterations > 0
+        assert way * (plan.inputs[0] + 0.1) > 1e-5
+
+
 def test_a_setpoint_that_is_changed_in_place_is_seen():
     regulator, setpoint = motor(), np.array([1.0])
     assert regulator.step([0, 0], setpoint).inputs[0] > 0

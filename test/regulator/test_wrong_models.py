@@ -5,8 +5,8 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from regulator.plants import PLANTS, POLE
 
+from benchmarks.regulator_jobs import PLANTS, POLE
 from cf_mpc import Regulator, discretise
 from cf_mpc.control.loop import Loop
 from cf_mpc.control.regulation.steering import MOST_WORK

@@ -105,6 +105,11 @@ class Course:
         self._parts = [slice(*pair) for pair in zip([0, *ends], ends[:6], strict=False)]
         self._guards = slice(ends[4], None)
 
+    def formulas(self) -> list[Array]:
+        """Return the matrices of a routine step's disturbance, drift, target and guards."""
+        disturbance, drift, _, _, rest, _ = self._parts
+        return [self._matrix[part] for part in (disturbance, drift, rest, self._guards)]
+
     def learn(self, memory: Memory) -> Aim | None:
         """Update the disturbance, and return the aim if the step is routine."""
         result = self._matrix.dot(memory.values)

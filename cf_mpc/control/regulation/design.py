@@ -64,7 +64,10 @@ class Design:
         quiet: The modes along which the target drifts.
         settling: The steps that the loop takes when no limit slows it.
         jitter: The inputs' answer to a prediction error, in shares of their spans.
+        feedback: The linear law; None in a pickle from before it was kept.
     """
+
+    feedback: Array | None = None
 
     def __init__(
         self,
@@ -83,7 +86,7 @@ class Design:
         y_scale = overrides.get("y_scale", np.maximum(units.sizes / fineness, finest))
         u_scale = overrides.get("u_scale", units.inputs)
         law = LinearLaw(plant, units, rests, u_scale, y_scale, responses.pace)
-        self.quiet, self.settling = law.quiet, law.settling
+        self.quiet, self.settling, self.feedback = law.quiet, law.settling, law.feedback
 
         rated = plant.u_rate < math.inf
         self._later_limits = plant.rows @ law.paths

@@ -12,6 +12,8 @@ from cf_mpc import checks
 from cf_mpc.checks import Array
 from cf_mpc.control.plan import Plan
 from cf_mpc.control.regulation.actuation import Actuation
+from cf_mpc.control.regulation.arrival import ARRIVED, Arrival, arrival
+from cf_mpc.control.regulation.bumpless import explain_input
 from cf_mpc.control.regulation.design import Choices
 from cf_mpc.control.regulation.health import Health
 from cf_mpc.control.regulation.history import History
@@ -22,7 +24,7 @@ from cf_mpc.control.regulation.plant import checked_plant
 from cf_mpc.control.regulation.steering import MOST_WORK, Steering
 from cf_mpc.control.regulation.systems import model_of
 from cf_mpc.control.regulation.target import Target
-from cf_mpc.control.regulation.units import QUICKEST, Responses
+from cf_mpc.control.regulation.units import Responses
 from cf_mpc.errors import InputError, NotSolvedError
 from cf_mpc.programming.status import Status
 
@@ -121,6 +123,8 @@ class Regulator:
         self._memory = Memory(self.plant)
         self._steering: Steering | None = None
         self._given_target: Array | None = None
+        self._arrival: Arrival | None = None
+        self._arrived = False
         self._begin_history()
 
     def step(
@@ -161,26 +165,15 @@ class Regulator:
         steering = self._steering or self._first_steering(resting=u_previous is not None)
         memory.step += 1
 
-        course = steering.course
-        aim = course.learn(memory)
-        unusual = target is not None or len(memory.setpoints) > 1 or memory.jumped_at == memory.step
-        if aim is None or unusual or memory.step >= steering.routine_until:
-            plan = self._careful_plan(steering, 0)
-        else:
-            plan = course.plan(state, aim, memory.input)
-            if plan.status is not Status.SOLVED or not (
-                plan.cost < _NEGLIGIBLE or course.ends_well(plan, aim)
-            ):
-                work = plan.iterations * len(plan.inputs)
-                plan = self._careful_plan(steering, work) if work < MOST_WORK else plan
-        memory.input = plan.inputs[0].copy()
-        if plan.status is Status.SOLVED:
-            memory.values[memory.prediction] = plan.states[0]
-        else:
-            values, plant = memory.values, course.design.plant
-            moved = plant.A @ values[memory.state] + plant.B @ memory.input
-            values[memory.prediction] = moved + values[memory.drift] + values[memory.disturbance]
-        return plan
+        if (
+            self._arrived
+            and self._arrival
+            and memory.changed_at < memory.step < steering.routine_until
+        ):
+            plan = self._arrival.step(memory)
+            if plan is not None:
+                return plan
+        return self._solved(steering, state)
 
     @property
     def health(self) -> Health:
@@ -224,10 +217,10 @@ class Regulator:
             memory.take_setpoint(setpoint)
         memory.values[memory.prediction] += self.plant.B @ (applied - memory.input)
         memory.input, memory.values[memory.drift], self._given_target = applied, known, target
-        self._drift = known.copy()
+        self._drift, self._arrived = known.copy(), False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        self.__dict__.update({"_arrived": False, "_arrival": None, **state})
         if "_history" not in state:  # saved before there was one
             self._begin_history()
 
@@ -238,9 +231,40 @@ class Regulator:
         )
         self.actuation: Actuation | None = None
 
+    def _solved(self, steering: Steering, state: Array) -> Plan:
+        """Plan by the solver, and note the input and the prediction."""
+        memory, course, self._arrived = self._memory, steering.course, False
+        aim = course.learn(memory)
+        unusual = self._given_target is not None or len(memory.setpoints) > 1
+        if (
+            aim is None
+            or unusual
+            or memory.jumped_at == memory.step
+            or memory.step >= steering.routine_until
+        ):
+            plan = self._careful_plan(steering, 0)
+        else:
+            plan = course.plan(state, aim, memory.input)
+            if plan.status is not Status.SOLVED or not (
+                plan.cost < _NEGLIGIBLE or course.ends_well(plan, aim)
+            ):
+                work = plan.iterations * len(plan.inputs)
+                plan = self._careful_plan(steering, work) if work < MOST_WORK else plan
+            elif plan.cost < ARRIVED:
+                self._arrived = True
+                self._arrival = self._arrival or arrival(course, memory, plan)
+        memory.input = plan.inputs[0].copy()
+        if plan.status is Status.SOLVED:
+            memory.values[memory.prediction] = plan.states[0]
+        else:
+            values, plant = memory.values, course.design.plant
+            moved = plant.A @ values[memory.state] + plant.B @ memory.input
+            values[memory.prediction] = moved + values[memory.drift] + values[memory.disturbance]
+        return plan
+
     def _careful_plan(self, steering: Steering, work: int) -> Plan:
         """Plan a step that is not routine, after `work` was spent on it."""
-        memory, design = self._memory, steering.course.design
+        memory, design, self._arrival = self._memory, steering.course.design, None
         surprise = memory.values[memory.state] - memory.values[memory.prediction]
         if design.choices.learning_rate and abs(design.jitter @ surprise).max() > JITTER:
             known = self.actuation or Actuation(np.ones(len(memory.input)), 0.0)
@@ -270,14 +294,7 @@ class Regulator:
         memory.values[memory.prediction] = memory.values[memory.state]
         self._steering = self._start()
         if resting and self._given_target is None and self.choices.learning_rate:
-            target = self.target
-            push = target.input - memory.input
-            responses, n = self._responses, len(self.plant.A)
-            # Far from the target, the last input says nothing of what will hold the plant there.
-            near = responses.states[responses.index(max(QUICKEST, n))] @ abs(push)
-            away = abs(memory.values[memory.state] - target.state)
-            if (away <= near + 1e-9 * abs(target.state)).all():
-                memory.values[memory.disturbance] = self.plant.B @ push
+            explain_input(self.plant, self._responses, memory, self.target)
         return self._steering
 
     def _start(self) -> Steering:

@@ -30,6 +30,7 @@ _SWEEP = 3.0  # steps: an input that needs longer for its unit is dearer in prop
 _LOST = 30.0  # an unstable loop's error over the model's
 _SENSITIVITY_PRICE, _JITTER_PRICE, _UNSAFE_PRICE = 6.0, 2.0, 1.0
 _EVALUATIONS = 140
+_MANY_STATES = 80
 _RANGE = 9.0  # of each logarithm, either way
 
 
@@ -140,10 +141,14 @@ def tune(plant: Scaled, rests: Rests, ahead: Ahead, model_error: float) -> Tunin
 
     grid = itertools.product((-4, -1), (-1,), (0, 2), (-2, 0.5, 3), (-1, 1.5), (-2,))
     start = np.array(min(grid, key=score), float)
-    simplex = np.vstack([start, start + 1.5 * np.eye(len(start))])
+    # With many states a law takes long to find, so the grid's stands and only the filter moves.
+    axes = np.eye(len(start))[3 * (len(ahead.A) > _MANY_STATES) :]
+    simplex = 1.5 * np.eye(len(axes) + 1, len(axes), -1)
     options = {"initial_simplex": simplex, "maxfev": _EVALUATIONS, "xatol": 0.1, "fatol": 1e-3}
-    best = minimize(score, start, method="Nelder-Mead", options=options)
+    best = minimize(
+        lambda move: score(start + move @ axes), simplex[0], method="Nelder-Mead", options=options
+    )
     if best.fun >= 1e9:
         known = (fault for fault in faults if isinstance(fault, InputError))
         raise next(known, InputError("model", "no stable loop was found for it"))
-    return tuning(best.x)
+    return tuning(start + best.x @ axes)

@@ -38,7 +38,7 @@ class Doubt:
             1 - self._fading
         )
         errors = np.maximum(_INWARDS * (self.foreseen[-1] - readings), 0.0) ** 2
-        self.variance = self.variance + self._news * np.nan_to_num(errors - self.variance)
+        self.variance += self._news * np.where(np.isnan(errors), 0.0, errors - self.variance)
 
     def expect(self, outputs: Array) -> None:
         """Take the first outputs of a plan."""

@@ -92,7 +92,8 @@ class RunningLoop:
         m, flags = len(rests.inputs), np.zeros(len(plant.C), bool)
         needed = rests.inputs @ rests.from_setpoint @ np.clip(self.resting_outputs(self.aim), *zone)
         needed *= 1 + self._design.model_error
-        if self.aim.pressed[:, :m].any() and (np.clip(needed, *bounds[:, :m]) == needed).all():
+        by_inputs = self.aim.pressed[:, :m].any() and not self.aim.pressed[:, m:].any()
+        if by_inputs and (np.clip(needed, *bounds[:, :m]) == needed).all():
             flags[plant.controlled] = self.misses(zone)
         return flags
 
@@ -105,7 +106,7 @@ class RunningLoop:
 
     def _for_target(self, bounds: Array) -> Array:
         plant = self._design.plant
-        inputs, outputs = np.split(bounds, [len(plant.u_unit)], axis=1)
+        inputs, outputs = bounds[:, : len(plant.u_unit)], bounds[:, len(plant.u_unit) :]
         if plant.unstable:
             inputs = inputs + np.outer([1, -1], np.minimum(SHORT_OF, (inputs[1] - inputs[0]) / 2))
         return np.hstack([inputs, self.doubt.narrowed(outputs, OF_TARGET)])

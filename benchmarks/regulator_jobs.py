@@ -1,13 +1,21 @@
 """Plants of every awkward kind, as jobs for `cf_mpc.study.robustness`."""
 
+from __future__ import annotations
+
+from typing import Any
+
 import numpy as np
 from scipy.linalg import block_diag
 from scipy.signal import tf2ss
 
 from cf_mpc import discretise
 
+Job = dict[str, Any]
 
-def job(A, B, period, setpoint, steps, *, x0=None, delay=0, **options):
+
+def job(A: Any, B: Any, period: float, setpoint: Any, steps: int, **options: Any) -> Job:
+    """Return the job of a continuous plant. `options` may hold `x0`, and a `delay` in steps."""
+    x0, delay = options.pop("x0", None), options.pop("delay", 0)
     A, B = discretise(A, B, period)
     if delay:
         n = len(A)
@@ -19,12 +27,14 @@ def job(A, B, period, setpoint, steps, *, x0=None, delay=0, **options):
     return {"A": A, "B": B, "options": options, "x0": x0, "setpoint": setpoint, "steps": steps}
 
 
-def transfer(numerator, denominator, *rest, **options):
+def transfer(numerator: Any, denominator: Any, *rest: Any, **options: Any) -> Job:
+    """Return the job of a transfer function."""
     A, B, C, _ = tf2ss(numerator, denominator)
     return job(A, B, *rest, outputs=C, **options)
 
 
-def within(u, x=None):
+def within(u: Any, x: Any = None) -> dict[str, Any]:
+    """Return bounds that are the same on both sides."""
     states = {} if x is None else {"x_max": x, "x_min": [each and -each for each in x]}
     return {"u_min": -np.array(u, float), "u_max": np.array(u, float), **states}
 
