@@ -23,6 +23,8 @@ from cf_mpc.robot.settings import ControllerSettings
 MOST_SCANNERS = 32
 
 _LEAST_SHARE = 0.05  # of the beams that must tell something
+_READ_EVERY = 0.039  # s; a faster scanner shows nothing that could reach the next command
+_SHOW_EVERY = 0.079  # s between the scans that the memory and the people's tracks get
 _SLOWEST = 1.0  # s between the scans of a scanner that gets a longer timeout than the others
 _USELESS = (
     "useless scan: nearly all of its ranges are NaN, zero, or within the robot; "
@@ -35,6 +37,7 @@ class _Scanner:
 
     Attributes:
         arrival: Of its latest usable scan, and `interval` the time since the one before.
+        read: When the latest scan that was read was taken, and `shown` the latest for the scene.
         fault: Why its latest message was refused, if it was.
         otherwise: Its latest scan as it lies if an old stamp was the clock's fault, and not delay.
     """
@@ -45,6 +48,7 @@ class _Scanner:
         self.fault: str | None = None
         self.otherwise: PlacedScan | None = None
         self.arrival, self.interval = -math.inf, 0.0
+        self.read = self.shown = -math.inf
 
 
 class ScanMonitor:
@@ -94,7 +98,7 @@ class ScanMonitor:
         self.ground.forget()
         self._correction.forget()
         for scanner in self._scanners.values():
-            scanner.arrival, scanner.otherwise = -math.inf, None
+            scanner.arrival, scanner.shown, scanner.otherwise = -math.inf, -math.inf, None
 
     def start_afresh(self) -> None:
         """Drop what was seen, and which scanners there are and what they see of the robot."""
@@ -144,6 +148,9 @@ class ScanMonitor:
         )
         if late:
             return late
+        if 0 <= time - scanner.read < _READ_EVERY and scanner.arrival > -math.inf:
+            return scanner.fault
+        scanner.read = time
         mount, body = self._frames.scanner(frame, list(self._scanners)), self._pose_at(time)
         beams = scanner.filter.clean(scan, mount, body, blank_is_free=settings.blank_is_free)
         if np.count_nonzero(beams.kinds <= OPEN) < _LEAST_SHARE * beams.fan.size:
@@ -157,7 +164,9 @@ class ScanMonitor:
             scanner.interval = now - scanner.arrival
         scanner.arrival = now
         self.ground.take(placed)
-        self.scene.take(placed)
+        if not 0 <= time - scanner.shown < _SHOW_EVERY:
+            scanner.shown = time
+            self.scene.take(placed)
         return None
 
     def _pose_at(self, time: float) -> Pose:
