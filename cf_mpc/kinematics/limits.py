@@ -9,6 +9,7 @@ from cf_mpc.kinematics.footprint import Footprint
 
 PREDICTED = 0.5  # s ahead at which predictions are judged: about as long as a correction takes
 
+_STRAIGHT = 0.15  # of the traction; a gentler turn hardly drags the tyres
 _CORNERING = 0.8  # of the traction; 0.6 of it is then left for braking
 
 
@@ -33,6 +34,7 @@ class RobotLimits(NamedTuple):
         footprint: The outline, which the disc of `radius` holds.
         steering: None for a base that turns on the spot.
         traction: The acceleration that the ground is relied on for, braking and turning together.
+        scrubbing: What is left of it for a change of speed, while a turn drags the tyres sideways.
         tracking_error: The metres by which predictions have lately missed, for each metre driven.
     """
 
@@ -49,6 +51,7 @@ class RobotLimits(NamedTuple):
     reverse_speed: float = 0.0
     steering: SteeringLimits | None = None
     traction: float = math.inf
+    scrubbing: float = math.inf
     tracking_error: float = 0.0
 
     @property
@@ -81,6 +84,8 @@ class RobotLimits(NamedTuple):
         if self.traction == math.inf:
             return self.acceleration
         left = math.sqrt(self.traction**2 - min(abs(lateral), self.cornering) ** 2)
+        if self.scrubbing < left:
+            left += (self.scrubbing - left) * min(abs(lateral) / (_STRAIGHT * self.traction), 1.0)
         return min(self.acceleration, left)
 
     def times(self, gain: float, turn_gain: float) -> RobotLimits:

@@ -48,6 +48,7 @@ class BaseResponse(NamedTuple):
         doubt: The seconds by which it may be slower still.
         unseen: The metres by which it may be further on than is thought.
         delay: The seconds until a command that is sent now begins to act.
+        pivot: The metres ahead of its middle about which it turns, as skid steering does.
     """
 
     lag: Lag
@@ -57,6 +58,7 @@ class BaseResponse(NamedTuple):
     doubt: float = 0.0
     unseen: float = 0.0
     delay: float = 0.0
+    pivot: float = 0.0
 
 
 class BodyState(NamedTuple):

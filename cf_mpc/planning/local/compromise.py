@@ -89,6 +89,8 @@ class Compromise:
         A, B, drift = _from_reference(
             *body.linearised(start, along, response), wanted.positions / axis, tangents
         )
+        if response.pivot:  # its middle swings out as it turns
+            drift[:, 1] -= response.pivot * np.diff(wanted.turns, prepend=0.0)
         x_ref = np.zeros_like(drift)
         x_ref[:, 2] = wanted.turns
         x_ref[:, 3:] = body.parts(wanted.speeds * ways, wanted.turn_rates)

@@ -25,7 +25,7 @@ def within_traction(wanted: Reference, limits: RobotLimits) -> tuple[Array, Arra
     speeds = np.abs(wanted.aims) + 1e-9
     turn_rates = np.minimum(limits.turn_rate, limits.cornering / speeds)
     lateral = speeds * np.minimum(np.abs(wanted.turn_aims), turn_rates)
-    return turn_rates, np.minimum(limits.acceleration, np.sqrt(limits.traction**2 - lateral**2))
+    return turn_rates, np.array([limits.braking(each) for each in lateral.tolist()])
 
 
 def margin_requirement(clearance: dict[str, Any], limits: RobotLimits) -> dict[str, Any]:

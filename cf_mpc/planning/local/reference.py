@@ -23,6 +23,7 @@ from cf_mpc.planning.local.speed_profile import PlanSetup, SpeedProfile
 from cf_mpc.planning.route.router import Route
 
 _WIDEST_ANGLE = 1.2  # rad; further off than this, the robot turns on the spot
+_ROLLING = 0.2  # m/s, from which a body that swings out in a turn must turn in early
 _SETTLING = 0.15  # s, besides a step and the doubt, in which a small error of heading fades
 
 
@@ -67,7 +68,7 @@ def reference(
         if facing:
             wanted = cmath.phase(facing / state.heading)
         elif setup.faces_route:
-            there = length + turn_lag.time * speed
+            there = length + turn_lag.time * speed + response.pivot * min(speed / _ROLLING, 1.0)
             wanted = profile.angle(there)
             following = (profile.angle(there + aim * step) - wanted) / step
         error = wrapped(wanted - rest_turn)

@@ -22,6 +22,7 @@ class LearnedResponse(NamedTuple):
 
     The delay is the round trip, from a command to the odometry that shows it. `doubt` is the
     seconds by which the base may well be slower than this, and `most_gain` what its gain may be.
+    A skid-steered base turns about a point `pivot` metres ahead of its middle.
     """
 
     lag: float
@@ -31,6 +32,7 @@ class LearnedResponse(NamedTuple):
     turn_gain: float
     doubt: float
     most_gain: float
+    pivot: float = 0.0
 
 
 class Displacement(NamedTuple):
@@ -100,7 +102,11 @@ class CommandLog:
             turn_rate, turned = follow(turn_rate, command.turn_rate, model.turn_lag, time)
             offset += moved * cmath.rect(1, turn + model.turn_gain * turned.real / 2)
             travel, turn = travel + moved, turn + model.turn_gain * turned.real
-        gain = model.gain
+        gain, swing = model.gain, model.pivot * (1 - cmath.rect(1, turn))
         return Displacement(
-            gain * offset, turn, gain * travel, gain * velocity, model.turn_gain * turn_rate.real
+            gain * offset + swing,
+            turn,
+            gain * travel,
+            gain * velocity,
+            model.turn_gain * turn_rate.real,
         )

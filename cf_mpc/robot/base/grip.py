@@ -12,6 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.robot.inputs.correction import Slide
 
 GRAVITY = 9.81  # m/s²
@@ -22,6 +23,9 @@ _LATELY = 0.09  # s over which the present slip is measured
 _STILL = 0.04  # m/s of slip that are noise
 _CALIBRATION = 0.04  # of the speed, by which wheels may be wrong beyond what is learned
 _SCRUB = 0.45  # radii: a skid-steered body turns about a point that may be so far off its middle
+_SCRUBBED = 1.5  # times what is left in a turn, that dragging the tyres of a skid steer uses up
+_TURNING = 0.15  # rad/s
+_TURNS = 0.5  # rad^2 of turning that the pivot is fitted to
 _STEADY = 0.15  # m/s², below the grip of any ground
 _LEAST = 0.02 * GRAVITY
 _MEMORY = 1.0  # s of sliding that are averaged
@@ -29,23 +33,78 @@ _RECOVERY = 60.0  # s of driving without a slip, in which the estimate grows by 
 _RELIED_ON = 0.85  # of the estimate less its doubt
 
 
+class Estimate:
+    """An acceleration that slides have shown, which falls at once and recovers slowly.
+
+    Attributes:
+        value: In m/s², or infinite before the first slide. `doubt` is its standard deviation.
+    """
+
+    def __init__(self) -> None:
+        self.value, self.doubt = math.inf, 0.0
+        self._weight = self._spread = 0.0
+
+    @property
+    def relied_on(self) -> float:
+        """What may be planned with."""
+        return _RELIED_ON * max(self.value - self.doubt, 0.7 * self.value)
+
+    def measure(self, value: float, noise: float, elapsed: float) -> None:
+        """Average the slides of one ground, and follow a worse one at once."""
+        value = max(value, _LEAST)
+        if value + 3 * noise < self.value / 1.5:
+            self.value, self._weight, self._spread = value, 0.0, 0.0
+        self._weight = min(self._weight + elapsed, _MEMORY)
+        share, miss = elapsed / self._weight, value - self.value
+        self.value += share * miss
+        self._spread += share * (miss**2 - self._spread)
+        self.doubt = math.sqrt(max(self._spread, noise**2) / max(self._weight / _WINDOW, 1.0))
+
+    def recover(self, elapsed: float) -> None:
+        """Take some seconds of driving without a slide."""
+        growth = math.exp(elapsed / _RECOVERY)
+        self.value, self.doubt = self.value * growth, self.doubt * growth
+        if self.value > 2 * GRAVITY:
+            self.value, self.doubt = math.inf, 0.0
+
+
 class GripEstimator:
     """Takes the slides that matching finds.
 
+    Skid steering drags the tyres sideways in every turn, which uses up most of the grip. A slide
+    along the wheels then shows only what that leaves, and is kept apart.
+
     Attributes:
-        grip: In m/s², or infinite before the first slip. `doubt` is its standard deviation.
         slip: The body's present velocity over that of its wheels, in the planning frame.
+        pivot: The metres ahead of its middle about which it turns.
     """
 
     def __init__(self, radius: float) -> None:
-        self._radius, self._bias = radius, 0j
-        self.grip, self.doubt, self.slip = math.inf, 0.0, 0j
-        self._time, self._weight, self._spread = -math.inf, 0.0, 0.0
+        self._radius, self._bias, self._time = radius, 0j, -math.inf
+        self._whole, self._in_turns = Estimate(), Estimate()
+        self.slip, self.pivot, self._turning = 0j, 0.0, 0.0
 
-    def traction(self, acceleration: float) -> float:
-        """Return what may be relied on, for a robot whose user has stated an acceleration."""
-        measured = _RELIED_ON * max(self.grip - self.doubt, self.grip / 2)
-        return min(measured, max(acceleration, ASSUMED))
+    @property
+    def grip(self) -> tuple[float, float]:
+        """The coefficient of friction, infinite before the first slide, and its doubt."""
+        factor = self._scrub_factor
+        each = min(
+            (self._whole.value, self._whole.doubt),
+            (factor * self._in_turns.value, factor * self._in_turns.doubt),
+        )
+        return each[0] / GRAVITY, each[1] / GRAVITY
+
+    @property
+    def _scrub_factor(self) -> float:
+        return 1 + _SCRUBBED * min(abs(self.pivot) / (_SCRUB * self._radius / 2 + 1e-9), 1.0)
+
+    def within(self, limits: RobotLimits) -> RobotLimits:
+        """Return the stated limits, with what the ground may be relied on for."""
+        scrubbing = self._in_turns.relied_on
+        measured = min(self._whole.relied_on, self._scrub_factor * scrubbing)
+        traction = min(measured, max(limits.acceleration, ASSUMED))
+        acceleration = min(limits.acceleration, traction)
+        return limits._replace(acceleration=acceleration, traction=traction, scrubbing=scrubbing)
 
     def observe(self, now: float, slides: Sequence[Slide]) -> None:
         """Take the latest slides, of which the last may be new."""
@@ -55,22 +114,29 @@ class GripEstimator:
             return
         elapsed, self._time = min(abs(slides[-1].time - self._time), _WINDOW), slides[-1].time
         window = _latest(slides, _WINDOW, _LEAST_SLIDES)
-        self.slip = self._slip_between(_latest(slides, _LATELY, 2)[0], slides[-1])
-        if window[-1].time - window[0].time > 4 * _WINDOW:
+        first, middle, last = window[0], window[len(window) // 2], window[-1]
+        self.slip = self._slip_between(_latest(slides, _LATELY, 2)[0], last)
+        if (span := last.time - first.time) > 4 * _WINDOW:
             return
-        middle = window[len(window) // 2]
-        slips = self._slip_between(window[0], middle), self._slip_between(middle, window[-1])
-        speed = abs(window[-1].rolled - window[0].rolled) / (window[-1].time - window[0].time)
-        if not (any(slips) or self._bias):
+        slips = self._slip_between(first, middle), self._slip_between(middle, last)
+        speed = abs(last.rolled - first.rolled) / span
+        if not any(slips):
+            self._find_pivot(first, last, elapsed)
             self._recover(elapsed * (speed > _STILL))
+        if not (any(slips) or self._bias):
             return
-        asked, given, noise = _accelerations(window)
+        asked, given, spin, noise = _accelerations(window)
         if max(abs(asked), abs(given)) < _STEADY + noise:
             self._calibrate(window, speed, elapsed)
         elif all(slips) and (given * sum(slips).conjugate()).real < 0:
-            self._measure(abs(given), noise, elapsed)
-        elif not any(slips):
-            self._recover(elapsed * (speed > _STILL))
+            local = sum(slips) / middle.heading
+            turning = abs(cmath.phase(last.heading / first.heading)) > _TURNING * span
+            in_turn = turning and abs(local.real) > abs(local.imag)
+            spin *= self._radius / 2  # spinning the body up takes its share too
+            if in_turn:
+                self._in_turns.measure(abs(given) + spin, noise, elapsed)
+            else:
+                self._whole.measure(math.hypot(abs(given), spin), noise, elapsed)
 
     def _slip_between(self, first: Slide, last: Slide) -> complex:
         """Return the slip, or zero if noise, timing, calibration and scrubbing explain it."""
@@ -79,29 +145,24 @@ class GripEstimator:
         slip = (last.slid - first.slid) / span - self._bias * rolling
         local = slip / (first.heading * cmath.sqrt(turned))
         scrub = _SCRUB * self._radius * abs(cmath.phase(turned)) / span
-        unexplained = math.hypot(
-            max(abs(local.real) - 2 * scrub, 0), max(abs(local.imag) - scrub, 0)
-        )
+        along, across = max(abs(local.real) - 2 * scrub, 0), max(abs(local.imag) - scrub, 0)
         noise = _STILL + last.jitter / span + _CALIBRATION * abs(rolling) + ASSUMED * last.doubt
-        return slip if unexplained > noise else 0j
+        if math.hypot(along, across) <= noise:
+            return 0j
+        return slip - self.pivot * (first.heading - last.heading) / span
 
-    def _measure(self, grip: float, noise: float, elapsed: float) -> None:
-        """Average the slides of one ground, and follow a worse one at once."""
-        grip = max(grip, _LEAST)
-        if grip + 3 * noise < self.grip / 1.5:
-            self.grip, self._weight, self._spread = grip, 0.0, 0.0
-        self._weight = min(self._weight + elapsed, _MEMORY)
-        share, miss = elapsed / self._weight, grip - self.grip
-        self.grip += share * miss
-        self._spread += share * (miss**2 - self._spread)
-        self.doubt = math.sqrt(max(self._spread, noise**2) / max(self._weight / _WINDOW, 1.0))
+    def _find_pivot(self, first: Slide, last: Slide, elapsed: float) -> None:
+        """Fit the swing of the body to its turn, by least squares with forgetting."""
+        turned = first.heading - last.heading
+        weight = abs(turned) ** 2 * elapsed / _WINDOW
+        if weight and abs(turned) > _TURNING * _WINDOW:
+            pivot = ((last.slid - first.slid) / turned).real
+            self._turning = min(self._turning + weight, _TURNS)
+            self.pivot += (pivot - self.pivot) * weight / max(self._turning, weight, _TURNS / 20)
 
     def _recover(self, elapsed: float) -> None:
-        growth = math.exp(elapsed / _RECOVERY)
-        self.grip, self.doubt = self.grip * growth, self.doubt * growth
-        self._weight /= growth**10
-        if self.grip > 2 * GRAVITY:
-            self.grip, self.doubt = math.inf, 0.0
+        self._whole.recover(elapsed)
+        self._in_turns.recover(elapsed)
 
     def _calibrate(self, window: Sequence[Slide], speed: float, elapsed: float) -> None:
         """A slip with no acceleration is no slide, but a wheel's size or a scanner's yaw."""
@@ -122,11 +183,12 @@ def _latest(slides: Sequence[Slide], span: float, least: int) -> list[Slide]:
     return chosen[::-1]
 
 
-def _accelerations(window: Sequence[Slide]) -> tuple[complex, complex, float]:
-    """Return the acceleration of the wheels, that of the body, and the noise of the second."""
-    times, rolled, slid = np.array([each[:3] for each in window]).T
+def _accelerations(window: Sequence[Slide]) -> tuple[complex, complex, float, float]:
+    """Return the acceleration of the wheels, of the body and of its turn, and the noise."""
+    times, rolled, slid, headings = np.array([each[:4] for each in window]).T
     times = times.real - times.real.mean()
     fit = 2 * np.linalg.pinv(np.vander(times, 3))[0]
     noise = float(np.linalg.norm(fit)) * window[-1].jitter / 3
     asked = complex(fit @ (rolled - rolled[0]))
-    return asked, asked + complex(fit @ (slid - slid[0])), noise
+    spin = abs(float(fit @ np.angle(headings / headings[0])))
+    return asked, asked + complex(fit @ (slid - slid[0])), spin, noise

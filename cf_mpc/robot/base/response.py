@@ -11,6 +11,7 @@ Arrays have one row for travelling and one for turning.
 from __future__ import annotations
 
 import math
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,7 @@ _UNRELATED = 0.1  # the chance that turning and travelling do not share their la
 _CAUTION = 2.5  # standard deviations that are allowed for
 _SURPRISE = 0.6  # s by which a base must start later than expected to be learned anew
 _ROWS = 512
+_UNDONE = 5  # observations, of about 0.1 s each
 
 
 class ResponseEstimator:
@@ -43,6 +45,7 @@ class ResponseEstimator:
         self._fit = np.zeros((3, 2, len(DELAYS), len(LAGS)))  # sums of x x, x y and y y
         self._seconds = np.zeros((2, 1, 1))
         self._prior = _PRIOR
+        self._turns: deque[tuple[Array, Array]] = deque(maxlen=_UNDONE)
         self.model = self._estimate()
         self.restart()
 
@@ -78,6 +81,7 @@ class ResponseEstimator:
         before, after = self._travel_at(np.array([[start], [end]]) - DELAYS)
         x = self._predicted = active * (fading * self._predicted + after - before)
         y = self._measured = active * (fading * self._measured + np.reshape(moved, (2, 1, 1)))
+        self._turns.append((self._fit[:, 1].copy(), self._seconds[1].copy()))
         kept = np.where(active, math.exp(-elapsed / _MEMORY), 1.0)
         self._fit *= kept
         self._fit[0] += elapsed * (x * x.conjugate()).real
@@ -85,6 +89,13 @@ class ResponseEstimator:
         self._fit[2] += elapsed * np.abs(y) ** 2
         self._seconds = kept * self._seconds + elapsed * active
         self.model = self._estimate()
+
+    def unlearn_turns(self) -> None:
+        """Take back the latest lessons in turning, since a slide had begun before it showed."""
+        if self._turns:
+            self._fit[:, 1], self._seconds[1] = self._turns[0]
+            self._turns.clear()
+            self.model = self._estimate()
 
     def started_after(self, seconds: float) -> bool:
         """Note how long the base took to move, and return whether that is a surprise.

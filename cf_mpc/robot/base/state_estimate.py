@@ -49,7 +49,7 @@ class StateEstimator:
     def restart(self) -> None:
         """Drop the history, as when the clock has jumped. What was learned stays."""
         self.log, self._sent = CommandLog(), -math.inf
-        self._late_since, self._started = math.inf, -math.inf
+        self._late_since, self._started, self._slid = math.inf, -math.inf, -math.inf
         self._estimator.restart()
         self.lose_track()
 
@@ -70,8 +70,12 @@ class StateEstimator:
         ):
             self._urged = min(self._urged, now)
 
-    def observe(self, time: float, motion: Motion) -> None:
-        """Take a motion, and learn from it."""
+    def observe(self, time: float, motion: Motion, *, sliding: bool = False) -> None:
+        """Take a motion, and learn from it, unless the base is `sliding`."""
+        if sliding:
+            if time - self._slid > _STARTING:
+                self._estimator.unlearn_turns()
+            self._slid = time
         ours = time - self._sent <= _SILENT
         if (stretch := self.movement.add(time, motion, driven=ours)) and ours:
             self._compare(stretch)
@@ -153,4 +157,9 @@ class StateEstimator:
         self._owed += complex(abs(told.travel) / _URGING, told.turn / _URGING_TURN)
         if not self._standing or end - self._urged > _FORGOTTEN:
             self._urged, self._owed = math.inf, 0j
-        self._estimator.observe(start, end, (travel, turn), moving)
+        self._estimator.observe(
+            start,
+            end,
+            (travel, turn),
+            moving if start - self._slid > _STARTING else (moving[0], False),
+        )

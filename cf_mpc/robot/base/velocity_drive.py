@@ -12,7 +12,7 @@ from cf_mpc.kinematics.step import Step
 from cf_mpc.planning.navigator import RouteStep
 from cf_mpc.robot.base.commands import Command, LearnedResponse
 from cf_mpc.robot.base.drive import Approach, Drive, Limiter, tick_period
-from cf_mpc.robot.base.grip import GRAVITY, GripEstimator
+from cf_mpc.robot.base.grip import GripEstimator
 from cf_mpc.robot.base.prediction_error import PredictionError
 from cf_mpc.robot.base.state_estimate import StateEstimator
 from cf_mpc.robot.inputs.odometry import Motion
@@ -51,14 +51,14 @@ class VelocityDrive(Drive):
         if jumped:
             self._base.lose_track()
             self._error.restart()
-        self._base.observe(time, motion)
+        self._base.observe(time, motion, sliding=bool(self.grip.slip))
         self._heading = motion.heading
         if not self.settings.avoids:
             return
         self.grip.observe(time, self.correction.slides)
         if self._zeros_left > 0:
             pose = self.correction.pose.carry(Pose(motion.position, motion.heading))
-            self._error.observe(time, pose, self._base.log, self._base.model)
+            self._error.observe(time, pose, self._base.log, self._model())
         else:  # somebody else may be driving
             self._error.restart()
 
@@ -83,9 +83,9 @@ class VelocityDrive(Drive):
     def limits(self) -> RobotLimits:
         """Return the limits as stated, within the traction, and with the error of predictions."""
         limits = self.settings.limits
-        traction = self.grip.traction(limits.acceleration) if self.settings.avoids else math.inf
-        acceleration, error = min(limits.acceleration, traction), self._error.share
-        return limits._replace(acceleration=acceleration, traction=traction, tracking_error=error)
+        if not self.settings.avoids:
+            return limits
+        return self.grip.within(limits)._replace(tracking_error=self._error.share)
 
     def response(self) -> BaseResponse:
         """Return the response as learned."""
@@ -93,7 +93,7 @@ class VelocityDrive(Drive):
         lags = Lag.of(model.lag, step), Lag.of(model.turn_lag, step)
         gains = model.gain, model.turn_gain
         unseen = self._base.unseen() + abs(self.grip.slip) ** 2 / 2 / self.limits().traction
-        return BaseResponse(*lags, *gains, model.doubt, unseen, model.delay)
+        return BaseResponse(*lags, *gains, model.doubt, unseen, model.delay, model.pivot)
 
     def model(self) -> LearnedResponse:
         """Return the response as learned, with the doubt about odometry that is ever later."""
@@ -189,7 +189,7 @@ class VelocityDrive(Drive):
         learned = {f"base.{name}": getattr(model, name) for name in names}
         if self.settings.avoids:
             grip, limits = self.grip, self.limits()
-            learned |= {"grip": grip.grip / GRAVITY, "grip_doubt": grip.doubt / GRAVITY}
+            learned |= {"grip": grip.grip[0], "grip_doubt": grip.grip[1], "base.pivot": grip.pivot}
             learned |= {"traction": limits.traction, "prediction_error": limits.tracking_error}
             learned |= {"slip": abs(grip.slip), "matched_directions": self.correction.known}
         return learned | {"odometry_backlog": self._base.movement.backlog}
@@ -197,7 +197,7 @@ class VelocityDrive(Drive):
     def _model(self) -> LearnedResponse:
         """Return the base's model, with more doubt if ticks come slowly, as a coarse clock's do."""
         model = self._base.model
-        return model._replace(doubt=model.doubt + self._slowness)
+        return model._replace(doubt=model.doubt + self._slowness, pivot=self.grip.pivot)
 
     def _ramped(self, aim: Command, elapsed: float) -> Command:
         settings, (linear, turn_rate) = self.settings, self._sent

@@ -11,7 +11,7 @@ import cmath
 from collections import deque
 from typing import Any, NamedTuple
 
-from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.kinematics.geometry import Pose, direction
 from cf_mpc.perception.matching.matcher import Match, Surfaces
 from cf_mpc.perception.scan import PlacedScan
 
@@ -22,6 +22,7 @@ _SMEARED = 0.04  # rad that the robot may turn within a scan's doubt, for it to 
 _NOTICEABLE = 0.008, 0.006  # m and rad
 _JITTERS = 3.0  # times the jitter, that are no error of the odometry
 _CROWDED, _UNTRACKED = 3.0, 0.6  # s after somebody was seen, and before anybody can have been
+_DISTRUST = 5.0  # s after odometry was found wrong, in which every match is taken as it is
 _SURE = 12.0  # surfaces, that cannot all be people who walk in step
 _CREEP = 0.1  # m/s, and share of the speed, by which wheels may be wrong for no reason
 
@@ -53,7 +54,7 @@ class OdometryCorrection:
 
     def __init__(self) -> None:
         self.slides: deque[Slide] = deque(maxlen=40)
-        self.pose, self._jitter = Pose(), 0.0
+        self.pose, self._jitter, self._distrust = Pose(), 0.0, 0.0
         self.forget()
 
     def forget(self) -> None:
@@ -93,9 +94,14 @@ class OdometryCorrection:
             self._jitter += 0.1 * (min(abs(step - self._slip * elapsed), 0.02) - self._jitter)
         self._slip, self.known = step / elapsed, len(match.known)
         self._owed[scan.frame] = match.shift
+        self._distrust -= elapsed
         if self._is_noticeable(match, scan, doubt):
-            body = Pose(body.position + match.shift, body.heading * cmath.rect(1, match.turn))
-            self.pose = body.carry(scan.body.inverse()).carry(self.pose)
+            self._distrust = _DISTRUST
+        if match.known and self._distrust > 0:
+            turn = cmath.rect(1, match.turn)
+            origin = body.position + match.shift + (self.pose.position - body.position) * turn
+            self.pose = Pose(origin, direction(self.pose.heading * turn))
+            body = Pose(body.position + match.shift, body.heading * turn)
             scan, self._owed[scan.frame] = scan.seen_from(body), 0j
         self._position = body.position
         self._last = Slide(scan.time, rolled, last.slid + step, body.heading, self._jitter, doubt)

@@ -20,7 +20,7 @@ def manoeuvre(state, command, model, double hold, double ramp, double traction):
     cdef double lag = model.lag, turn_lag = model.turn_lag, rate = state.turn_rate
     cdef double complex position = state.position, heading = state.heading, wheels = state.velocity
     cdef double complex slip = state.slip * state.heading, aim = model.most_gain * command.linear
-    cdef double turn_aim = model.turn_gain * command.turn_rate
+    cdef double turn_aim = model.turn_gain * command.turn_rate, pivot = model.pivot
     cdef double sliding = (abs(state.velocity) + abs(state.slip)) / traction
     cdef double step = (hold + fmax(ramp, sliding) + 2 * lag) / SAMPLES
     cdef double closed = -expm1(-step / lag), turn_closed = -expm1(-step / turn_lag)
@@ -39,6 +39,7 @@ def manoeuvre(state, command, model, double hold, double ramp, double traction):
         turn = share * turn_aim * step + (rate - share * turn_aim) * turn_lag * turn_closed
         half, before = cos(turn / 2) + 1j * sin(turn / 2), wheels * heading
         position += (share * step * aim + (wheels - share * aim) * lag * closed) * heading * half
+        position += pivot * heading * (1 - half * half)
         heading *= half * half
         wheels += closed * (share * aim - wheels)
         rate += turn_closed * (share * turn_aim - rate)
