@@ -56,6 +56,7 @@ class PlacedScan:
     Attributes:
         origin: Where the scanner was.
         returns: What the beams hit, in their order.
+        hits: Those, and the lone returns that are not yet believed, such as a walker's far legs.
         noise: The standard deviation of a range, as the scan itself shows it.
         has_blind_beams: Whether any beam tells nothing.
     """
@@ -65,6 +66,7 @@ class PlacedScan:
         scanner = body.carry(mount)
         self.origin, self.noise = scanner.position, beams.noise
         self.returns: Points = body.place(beams.points)
+        self.hits: Points = body.place(beams.hits)
         self.has_blind_beams = bool(beams.kinds.max() > OPEN)
         self._sight = Sight(beams, scanner)
 

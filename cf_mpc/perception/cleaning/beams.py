@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.kinematics.geometry import NO_POINTS, Points
+from cf_mpc.kinematics.geometry import Points
 
 RETURN, CLEAR, OPEN, OWN, BLANK, TOO_NEAR = range(6)
 """A beam hit something, hit nothing, or is a blank that stands for open space. Or it is blind:
@@ -71,6 +71,8 @@ class Beams(NamedTuple):
         nearest: The least range that can be measured, and `farthest` the most that is used.
         noise: The standard deviation of a range before smoothing, as the scan itself shows it.
         faint: Where a surface has lately returned only some beams, in the body's frame.
+        hits: As `points`, with the lone returns that are not yet believed. `believed` marks those
+            that are `points`.
     """
 
     fan: Fan
@@ -80,7 +82,9 @@ class Beams(NamedTuple):
     nearest: float
     farthest: float
     noise: float
-    faint: Points = NO_POINTS
+    faint: Points
+    hits: Points
+    believed: Any
 
 
 @lru_cache(maxsize=32)

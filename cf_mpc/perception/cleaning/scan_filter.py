@@ -74,7 +74,9 @@ class ScanFilter:
         kinds[false[~own[false]]], ranges[false] = BLANK, np.nan
         lone = lone[~(hit[lone - 1] & hit[(lone + 1) % fan.size]) & ~own[lone]]
         faint = body.inverse().place(self._lone.faint(body.place(points[lone]), ranges[lone]))
-        return Beams(fan, kinds, ranges, points[kinds == RETURN], nearest, farthest, noise, faint)
+        returned, hit = kinds == RETURN, hit & ~own
+        hits = points[hit], returned[hit]
+        return Beams(fan, kinds, ranges, points[returned], nearest, farthest, noise, faint, *hits)
 
     def _mark_always_blind(self, fan: Fan, kinds: Any) -> None:
         """Take a sector that has had no reading in any scan so far for a part of the robot."""
