@@ -96,13 +96,17 @@ class GripEstimator:
 
     @property
     def _scrub_factor(self) -> float:
-        return 1 + _SCRUBBED * min(abs(self.pivot) / (_SCRUB * self._radius / 2 + 1e-9), 1.0)
+        return 1 + _SCRUBBED * min(
+            max(4 * abs(self.pivot) / (_SCRUB * self._radius + 1e-9) - 1, 0.0), 1.0
+        )
 
     def within(self, limits: RobotLimits) -> RobotLimits:
         """Return the stated limits, with what the ground may be relied on for."""
-        scrubbing = self._in_turns.relied_on
-        measured = min(self._whole.relied_on, self._scrub_factor * scrubbing)
+        measured = min(self._whole.relied_on, self._scrub_factor * self._in_turns.relied_on)
         traction = min(measured, max(limits.acceleration, ASSUMED))
+        # Until it has been seen to turn, a robot that slid may be a skid steer.
+        unsure = measured < math.inf and self._turning < _TURNS / 5
+        scrubbing = traction / (1 + _SCRUBBED if unsure else self._scrub_factor)
         acceleration = min(limits.acceleration, traction)
         return limits._replace(acceleration=acceleration, traction=traction, scrubbing=scrubbing)
 

@@ -23,6 +23,7 @@ CREEP = 0.25  # m/s that a base is told while it is not seen to move; most dead 
 CREEP_TURN = 0.5  # rad/s likewise, or half the limit
 DWELL = 1.5  # s inside the tolerance that count as arrival, for a base that cannot creep nearer
 
+_MISSED_OVER = 0.5  # m of driving whose prediction error is added to the clearance
 _WELL_WITHIN = 0.75  # of a tolerance
 _NOTHING = 1e-3  # m/s and rad/s
 
@@ -85,7 +86,9 @@ class VelocityDrive(Drive):
         limits = self.settings.limits
         if not self.settings.avoids:
             return limits
-        return self.grip.within(limits)._replace(tracking_error=self._error.share)
+        error = self._error.share
+        clearance = limits.clearance + abs(self.grip.pivot) + _MISSED_OVER * error
+        return self.grip.within(limits)._replace(tracking_error=error, clearance=clearance)
 
     def response(self) -> BaseResponse:
         """Return the response as learned."""

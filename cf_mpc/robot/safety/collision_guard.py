@@ -142,7 +142,7 @@ class CollisionGuard:
         if limits.footprint.corners or limits.steering or not command.turn_rate:
             return Command()
         best, least = Command(), math.inf
-        for share in (1.0, 0.5, 0.0):
+        for share in (1.0, 0.5, 0.2, 0.0):
             stop = Command(0j, share * command.turn_rate)
             danger = self._contact(Sweep(stop, state, model, limits), limits)
             if danger is None:

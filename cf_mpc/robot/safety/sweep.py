@@ -21,6 +21,7 @@ HOLD = 0.1  # s for which a command must be good, since the next one may be lost
 
 _OVERRUN = 0.1  # of a disc's radius, kept free beyond the place of rest for the noise of the pose
 _POLYGON_OVERRUN = 0.01  # m likewise; an outline is given so that the robot may come near things
+_PIVOT = 0.8  # of the way to a skid steer's pivot, likewise
 _MOST_OUTLINES = 12  # poses at which the ground is looked at
 
 
@@ -42,6 +43,8 @@ class Sweep:
             state, command, model, HOLD + model.doubt, ramp, limits.traction
         )
         overrun = _POLYGON_OVERRUN if limits.footprint.corners else _OVERRUN * limits.radius
+        # A disc whose pivot has come nearer than its middle may, could never turn away again.
+        overrun = max(overrun, 0.0 if limits.footprint.corners else _PIVOT * model.pivot)
         onward = overrun * direction(command.linear, 0j) * headings[-1]
         self.places: Points = np.append(places, places[-1] + onward)
         self.headings: Points = np.append(headings, headings[-1])
