@@ -16,7 +16,7 @@ from cf_mpc.planning.manoeuvre.sampling import states_at, value_at
 
 INTERVAL = 0.2  # s between two poses, about
 
-_STEERING = 0.92  # of the limit on its rate; the rest is kept for corrections
+_STEERING, _RAMP = 0.92, 0.9  # of the steering rate and the acceleration; the rest corrects errors
 _CURVES = 0.5  # of the traction that curves may take
 _STILL = 1e-4  # m and rad in one move
 
@@ -130,7 +130,7 @@ class Trajectory:
         elif limits.turn_acceleration < math.inf:
             most_turn = USABLE * limits.turn_acceleration
             seconds = _ramped(turns, np.maximum(seconds, 1e-4), most_turn, None)[0]
-        return _ramped(travels, np.maximum(seconds, 1e-4), USABLE * limits.acceleration, speed)
+        return _ramped(travels, np.maximum(seconds, 1e-4), _RAMP * limits.acceleration, speed)
 
 
 def joined(first: Array, second: Array) -> Array:
@@ -156,9 +156,12 @@ def _ramped(steps: Array, seconds: Array, ramp: float, first: float | None) -> t
     sizes = np.abs(steps) + 1e-12
     gains = 2 * ramp * np.append(0.0, np.cumsum(sizes))
     caps = sizes / seconds
-    # The squares of the rates between the steps, which a ramp changes by 2 a s.
-    between = np.where(steps[1:] * steps[:-1] > 0, np.minimum(caps[1:], caps[:-1]), 0.0)
-    onset = caps[0] if first is None else min(max(first * np.sign(steps[0]), 0.0), caps[0])
+    # A cap is on a step's mean rate, so at one of its ends the rate may be higher.
+    ends = np.minimum(caps + ramp * seconds / 2, 2 * caps)
+    between = np.minimum(np.minimum(ends[1:], ends[:-1]), np.maximum(caps[1:], caps[:-1]))
+    between *= steps[1:] * steps[:-1] > 0
+    onset = caps[0] if first is None else min(max(first * np.sign(steps[0]), 0.0), ends[0])
+    # A ramp changes the square of the rate by 2 a s.
     squares = np.concatenate([[onset], between, [0.0]]) ** 2
     squares = np.minimum.accumulate(squares - gains) + gains
     squares = np.minimum.accumulate((squares + gains)[::-1])[::-1] - gains
