@@ -19,7 +19,7 @@ from scipy.linalg import solveh_banded
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.planning.manoeuvre.gaps import Gaps
-from cf_mpc.planning.manoeuvre.sizes import least_gap, size_of, wished_gap
+from cf_mpc.planning.manoeuvre.sizes import STANDING, least_gap, size_of, wished_gap
 from cf_mpc.planning.manoeuvre.trajectory import INTERVAL, Trajectory
 
 X, Y, YAW, SPEED, TURN, SIZE = range(6)
@@ -55,7 +55,7 @@ def smoothed(rough: Trajectory, speed: float, gaps: Gaps, *, any_heading: bool) 
             moves *= min(1.5 * gaps.reach / (shifts.max() + 1e-12), 1.0)
             states, rooms = states + moves, rooms + (pushes @ moves[:, :, None])[:, :, 0]
         states[:, TURN] *= bool(limits.steering)
-        band = Trajectory(np.delete(states, SPEED, axis=1), limits, speed)
+        band = Trajectory(np.delete(states, SPEED, axis=1), limits, speed, rough.ending)
     return band
 
 
@@ -97,6 +97,8 @@ def _round(
     diagonal[0] = diagonal[-1, : YAW + (not any_heading)] = diagonal[-1, SPEED] = 1e14
     if not limits.steering:
         diagonal[0, TURN] = 1.0
+    elif abs(states[-1, SPEED]) > STANDING:  # another part follows
+        diagonal[-1, TURN] = 1e14
     system = np.zeros((len(states), 2 * SIZE, SIZE))  # each state's columns of the matrix
     system[:-1] = hessians[:, :, :SIZE]
     system[1:, :SIZE] += hessians[:, SIZE:, SIZE:]

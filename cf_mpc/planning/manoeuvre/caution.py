@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from cf_mpc.kinematics.limits import PREDICTED
 from cf_mpc.planning.manoeuvre.situation import Situation
 from cf_mpc.planning.manoeuvre.sizes import least_gap, size_of
 from cf_mpc.planning.manoeuvre.trajectory import Trajectory
@@ -27,15 +26,13 @@ def cautious(trajectory: Trajectory, situation: Situation, reaction: float) -> T
     seconds, lengths = np.diff(trajectory.times[: count + 1]), np.abs(moves[1])
     # At one move in t seconds, it stops within (reaction + length / 2 a t) / t moves.
     idle, ramp = _HOLD + reaction, lengths / (2 * limits.acceleration)
-    free = gaps.ahead(*moves, (idle + ramp / seconds) / seconds, least_gap(limits) / 2) + 1e-9
-    braking = (idle + np.sqrt(idle**2 + 4 * free * ramp)) / (2 * free)
-    strides = np.hypot(lengths, size_of(limits) * moves[2])
+    free = gaps.ahead(*moves, (idle + ramp / seconds) / seconds, least_gap(limits) / 2)
     rooms = gaps.along(*moves)
-    straying = (
-        (_SLIP * reaction + PREDICTED * limits.tracking_error)
-        * strides
-        / np.where(rooms < gaps.reach, rooms + 1e-9, np.inf)
-    )
+    rooms[rooms >= gaps.reach] = np.inf
+    # The guard widens its sweep by the error that predictions have lately had.
+    free = np.minimum(free, 0.7 * rooms / (limits.tracking_error * lengths + 1e-12)) + 1e-9
+    braking = (idle + np.sqrt(idle**2 + 4 * free * ramp)) / (2 * free)
+    straying = _SLIP * reaction * np.hypot(lengths, size_of(limits) * moves[2]) / (rooms + 1e-9)
     slowest = np.zeros(len(trajectory.turns))
     slowest[:count] = np.minimum(np.maximum(braking, straying), seconds / _CRAWL)
-    return Trajectory(trajectory.states, limits, situation.speed, slowest)
+    return Trajectory(trajectory.states, limits, situation.speed, slowest=slowest)

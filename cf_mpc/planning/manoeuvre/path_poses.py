@@ -8,11 +8,18 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from cf_mpc.checks import Array
-from cf_mpc.kinematics.geometry import Points
+from cf_mpc.kinematics.geometry import Points, wrapped
 from cf_mpc.kinematics.limits import RobotLimits
-from cf_mpc.planning.manoeuvre.sizes import size_of
-from cf_mpc.planning.route.user_path import GRAIN, UserPath
+from cf_mpc.planning.manoeuvre.gaps import Gaps
+from cf_mpc.planning.manoeuvre.search import End
+from cf_mpc.planning.manoeuvre.sizes import lead_way, least_gap, size_of
+from cf_mpc.planning.route.user_path import GRAIN, ON_COURSE, UserPath
 
+ASKEW = 0.25  # rad off a path's heading, within which smoothing alone brings the robot onto it
+
+_OVER_LOCK = 1.1  # a path may ask for this much, since its curvature is only estimated
+_BLENDING = 20.0  # m along the path in which each metre beside it is made up
+_LATER = 0.02  # m of distance that outweigh a metre of progress, where a path passes twice
 _CUSP = 2.6  # rad by which a path turns back
 _BLUR = 1.0  # spacings
 
@@ -69,6 +76,43 @@ class Legs:
         poses = PathPoses(*map(np.concatenate, zip(*parts, strict=True)))
         poses.states[:, 2] = np.unwrap(poses.states[:, 2])
         return poses
+
+
+def drivable_stretch(
+    poses: PathPoses, start: End, gaps: Gaps, limits: RobotLimits
+) -> tuple[int, int, bool] | None:
+    """Return where to join a path, where to leave it, and whether `start` is already on it.
+
+    It is joined at a slant, and left in time to swerve round what is shut or too sharp.
+    """
+    (states, lengths, ways), car = poses, limits.steering
+    still = np.zeros(len(states))
+    bad = gaps.along(states, still, still) < least_gap(limits)
+    if car:
+        bad |= np.abs(states[:, 3]) > _OVER_LOCK * car.lock
+        bad[1:] |= np.abs(np.diff(states[:, 2])) > np.pi / 2
+    swerve = size_of(limits) + (1.5 * car.radius if car else 0.0)
+    notice = swerve + 1.3 * lead_way(limits.speed, limits) + 2 * GRAIN
+    # The robot may have come on since its progress was noted.
+    offsets = np.abs(states[:, 0] + 1j * states[:, 1] - start.position)
+    near = (lengths < lengths[0] + notice + swerve) & (ways != -start.way)
+    first = here = int(np.argmin(np.where(near, offsets + _LATER * lengths, np.inf)))
+    while (bad[first:] & (lengths[first:] < lengths[min(first, len(bad) - 1)] + notice)).any():
+        shut = first + int(np.argmax(bad[first:]))
+        clear = shut + int(np.argmin(np.append(bad[shut:], False)))
+        first = int(np.searchsorted(lengths, lengths[clear - 1] + swerve))
+    last = (
+        int(np.searchsorted(lengths, lengths[first:][bad[first:]].min(initial=np.inf) - swerve)) - 1
+    )
+    if last <= first:
+        return None
+    if first > here or offsets[here] > swerve:
+        return first, last, False
+    under = offsets[here] <= ON_COURSE and abs(wrapped(start.yaw - states[here, 2])) <= ASKEW
+    lead = size_of(limits) + _BLENDING * offsets[here] if under else swerve
+    same_leg = np.cumsum(ways[here:last] != ways[here]) == 0
+    first += int((same_leg & (lengths[here:last] < lengths[here] + lead)).sum()) - 1
+    return first, last, bool(under)
 
 
 def _states(line: Points, way: float, limits: RobotLimits) -> Array:

@@ -8,7 +8,7 @@ from collections.abc import Generator
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.kinematics.geometry import NO_POINTS, Points
+from cf_mpc.kinematics.geometry import NO_POINTS, Points, wrapped
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.perception.known_obstacles import KnownObstacles
 from cf_mpc.planning.manoeuvre.search import End, search
@@ -21,6 +21,7 @@ RETRY = 2.0  # s from a search that failed to the next
 _INSIDE = "the goal is inside an obstacle, or too near one"
 _NOT_YET = "no way to the goal has been found yet"
 _QUIET = 4.0  # s for which a search may keep the robot waiting, before it says so
+_FACING = 0.05  # rad
 _AROUND = 20.0  # m that a search knows of, besides the distance to go
 
 
@@ -90,8 +91,14 @@ class Searcher:
         gaps = gaps_among(obstacles, limits)
         if not target.aim(start, gaps, limits):
             return _INSIDE
-        if target.is_under(start):
+        if target.under:
             return target.rest
+        if (
+            target.final
+            and not (target.on_path or math.isnan(way))
+            and _is_at(start, target.end, limits)
+        ):
+            return first_part.states[-1:]  # a car would drive a loop for the last centimetre
         found = yield from search(start, target.end, obstacles, gaps, limits)
         if found == target.end.position and target.look_closer(start, gaps, limits):
             found = yield from search(start, target.end, obstacles, gaps, limits)
@@ -101,6 +108,11 @@ class Searcher:
             )
         states = Trajectory.of_moves(first_part.states[-1], found, limits).states
         return joined(states[1:], target.rest)
+
+
+def _is_at(start: End, end: End, limits: RobotLimits) -> bool:
+    askew = abs(wrapped(start.yaw - end.yaw)) > _FACING
+    return abs(start.position - end.position) <= limits.tolerance / 2 and not askew
 
 
 def _forbidden(known: KnownObstacles, position: complex, goal: complex) -> str | None:

@@ -14,7 +14,7 @@ from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.planning.manoeuvre.band import is_drivable, smoothed
 from cf_mpc.planning.manoeuvre.gaps import Gaps
-from cf_mpc.planning.manoeuvre.sizes import NOISE, STANDING, lead_way, least_gap
+from cf_mpc.planning.manoeuvre.sizes import NOISE, STANDING, lead_way, least_gap, size_of
 from cf_mpc.planning.manoeuvre.target import Target
 from cf_mpc.planning.manoeuvre.trajectory import Trajectory, joined
 
@@ -82,9 +82,10 @@ class Situation(NamedTuple):
     def smoother(self, trajectory: Trajectory, time: float, target: Target) -> Trajectory | None:
         """Return a smoother one from the robot's own state, if there is one that holds.
 
-        What lies on the user's path is left as it is.
+        What lies on the user's path is left as it is, but for where it is joined.
         """
-        joins = trajectory.time_at(trajectory.lengths[-1] - target.on_path)
+        kept = target.on_path - min(size_of(self.limits), target.on_path) / 2
+        joins = trajectory.time_at(trajectory.lengths[-1] - kept)
         last = min(joins if target.on_path else trajectory.duration, time + WINDOW)
         if last - time < _SHORTEST:
             return None
@@ -93,7 +94,9 @@ class Situation(NamedTuple):
         if whole:
             states[-1] = target.shifted(states[-1])
         any_heading = whole and math.isnan(target.end.yaw)
-        band = smoothed(self.timed(states), self.speed, self.gaps, any_heading=any_heading)
+        ending = 0.0 if whole else float(trajectory.rates(np.array([last]))[0][0])
+        rough = Trajectory(states, self.limits, self.speed, ending)
+        band = smoothed(rough, self.speed, self.gaps, any_heading=any_heading)
         if not is_drivable(band) or self.is_too_fast_for(band):
             return None
         shut, tightest = self.survey(band)

@@ -12,17 +12,15 @@ from cf_mpc.kinematics.geometry import direction, shortened, wrapped
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.planning.manoeuvre.gaps import Gaps
-from cf_mpc.planning.manoeuvre.path_poses import Legs, PathPoses
+from cf_mpc.planning.manoeuvre.path_poses import ASKEW, Legs, PathPoses, drivable_stretch
 from cf_mpc.planning.manoeuvre.search import End
 from cf_mpc.planning.manoeuvre.sizes import lead_way, least_gap, size_of
-from cf_mpc.planning.route.user_path import GRAIN, ON_COURSE, UserPath
+from cf_mpc.planning.route.user_path import GRAIN, UserPath
 
 FURTHEST = 80.0  # m that one trajectory covers
 
 _NOWHERE = np.zeros((0, 4))
 _NUDGES = np.append(0, np.outer([0.2, 0.4], np.exp(1j * math.tau / 8 * np.arange(8))))  # tolerances
-_ASKEW = 0.25  # rad off a path's heading, within which the plan alone brings the robot onto it
-_OVER_LOCK = 1.1  # a path may ask for this much, since its curvature is only estimated
 
 
 class Target:
@@ -32,6 +30,7 @@ class Target:
         end: The pose to search for.
         rest: The states of the user's path from there on.
         on_path: Their length.
+        under: The start is on that path, so that there is nothing to search for.
         beyond: The metres to go after those. If there are none, the trajectory is `final`.
         aside: How far the end is from a goal that is too near an obstacle.
     """
@@ -45,7 +44,7 @@ class Target:
         self._yaw = cmath.phase(heading) if heading else math.nan
         self.end, self.rest = End(path.end.real, path.end.imag, self._yaw), _NOWHERE
         self.on_path = self.beyond = self.aside = 0.0
-        self._looked = self._looking = self._outdated = False
+        self.under = self._looked = self._looking = self._outdated = False
 
     @property
     def goal(self) -> complex:
@@ -77,7 +76,7 @@ class Target:
         taken up at its end.
         """
         alike = bool(heading) == bool(self._heading) and (path.length > GRAIN) == bool(self._legs)
-        turned = heading and abs(wrapped(cmath.phase(heading) - self._yaw)) > _ASKEW
+        turned = heading and abs(wrapped(cmath.phase(heading) - self._yaw)) > ASKEW
         if not alike or turned or abs(path.end - self._goal) > min(size_of(limits) / 2, 0.5):
             return False
         if (
@@ -118,18 +117,18 @@ class Target:
 
     def is_running_out(self, left: float, limits: RobotLimits) -> bool:
         """Whether the trajectory soon ends short of the goal, or is on a path that is no more."""
+        last_stretch = lead_way(limits.speed, limits) + 2 * size_of(
+            limits
+        )  # too short to change in
         notice = limits.tolerance if self._looking else lead_way(limits.speed, limits)
-        return (not self.final and left < notice) or (self._outdated and left < self.on_path)
-
-    def is_under(self, start: End) -> bool:
-        """Whether a pose is on the user's path, so that there is nothing to search for."""
-        near = abs(start.position - self.end.position) <= ON_COURSE
-        return bool(self.on_path) and near and abs(wrapped(start.yaw - self.end.yaw)) <= _ASKEW
+        return (not self.final and left < notice) or (
+            self._outdated and last_stretch < left < self.on_path
+        )
 
     def aim(self, start: End, gaps: Gaps, limits: RobotLimits) -> bool:
         """Choose the end for a search from `start`. Return False if the body fits at none."""
         self.settle()
-        self.rest, self._looking, self._outdated = _NOWHERE, False, False
+        self.rest, self.under, self._looking, self._outdated = _NOWHERE, False, False, False
         self.on_path = self.beyond = self.aside = 0.0
         if self._legs and self._path.left > limits.tolerance:
             poses = self._legs.poses(self._path, FURTHEST, limits)
@@ -170,43 +169,16 @@ class Target:
         return True
 
     def _join(self, poses: PathPoses, start: End, gaps: Gaps, limits: RobotLimits) -> bool:
-        """Aim at the first pose of the path that has a drivable stretch before and after it."""
-        states, lengths, car = poses.states, poses.lengths, limits.steering
-        still = np.zeros(len(states) - 1)
-        bad = np.append(gaps.along(states, still, still) < least_gap(limits), False)
-        if car:
-            bad |= np.abs(states[:, 3]) > _OVER_LOCK * car.lock
-            bad[1:] |= np.abs(np.diff(states[:, 2])) > np.pi / 2
-        swerve = size_of(limits) + (1.5 * car.radius if car else 0.0)
-        # The robot may have come on since its progress was noted.
-        offsets = np.abs(states[:, 0] + 1j * states[:, 1] - start.position)
-        notice = swerve + 1.3 * lead_way(limits.speed, limits) + 2 * GRAIN
-        near = (lengths < lengths[0] + notice) & (poses.ways != -start.way)
-        first = int(np.argmin(np.where(near, offsets + 0.02 * lengths, np.inf)))
-        self.on_path, self.end = 1.0, End(*states[first, :3])
-        if not self.is_under(start) and offsets[first] < swerve:
-            same_leg = np.cumsum(poses.ways[first:] != poses.ways[first]) == 0
-            first += int((same_leg & (lengths[first:] < lengths[first] + swerve)).sum()) - 1
-        while (bad[first:] & (lengths[first:] < lengths[first] + notice)).any():
-            shut = first + int(np.argmax(bad[first:]))
-            clear = shut + int(np.argmin(np.append(bad[shut:], False)))
-            first = int(np.searchsorted(lengths, lengths[min(clear, len(bad) - 1)] + swerve))
-            if first >= len(bad):
-                break
-        # It leaves the path in time to swerve.
-        shut = lengths[first:][bad[first:]].min(initial=np.inf)
-        last = int(np.searchsorted(lengths, shut - swerve)) - 1
-        if last <= first:
-            self.on_path = 0.0
+        """Aim at the next stretch of the path that can be driven; return False if there is none."""
+        if not (stretch := drivable_stretch(poses, start, gaps, limits)):
             return False
-        self.rest = states[first : last + 1].copy()
+        (first, last, self.under), lengths, car = stretch, poses.lengths, limits.steering
+        self.rest = poses.states[first : last + 1].copy()
         if car:
             self.rest[:, 3] = np.clip(self.rest[:, 3], -car.lock, car.lock)
         x, y, yaw, steering = self.rest[0].tolist()
         self.end = End(x, y, yaw, poses.ways[first], steering)
-        self.on_path, self.beyond = (
-            lengths[last] - lengths[first],
-            self._path.length - lengths[last],
-        )
-        self._path.done = max(self._path.done, lengths[first])
+        self.on_path = lengths[last] - lengths[first]
+        self.beyond = self._path.length - lengths[last]
+        self._path.done = max(self._path.done, lengths[first] * (not self.under))
         return True

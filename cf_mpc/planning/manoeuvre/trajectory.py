@@ -18,16 +18,18 @@ INTERVAL = 0.2  # s between two poses, about
 
 _STEERING, _RAMP = 0.92, 0.9  # of the steering rate and the acceleration; the rest corrects errors
 _CURVES = 0.5  # of the traction that curves may take
+_REPEATED = 2e-3  # m and rad
 _STILL = 1e-4  # m and rad in one move
 
 
 class Trajectory:
-    """Ends at rest.
+    """The states of a manoeuvre, and their times.
 
     Args:
         states: Rows of x, y, yaw and a car's steering angle. The yaw is not wrapped.
         limits: Those that set the times.
         speed: At the start, with its sign.
+        ending: The speed at the end, of a part that another follows.
         slowest: The seconds that each move must take at least, besides what the limits ask.
 
     Attributes:
@@ -37,9 +39,14 @@ class Trajectory:
     """
 
     def __init__(
-        self, states: Array, limits: RobotLimits, speed: float = 0.0, slowest: Array | None = None
+        self,
+        states: Array,
+        limits: RobotLimits,
+        speed: float = 0.0,
+        ending: float = 0.0,
+        slowest: Array | None = None,
     ) -> None:
-        self.states, self.limits = states, limits
+        self.states, self.limits, self.ending = states, limits, ending
         self.positions: Points = states[:, 0] + 1j * states[:, 1]
         self.turns = np.diff(states[:, 2])
         chords = np.diff(self.positions) * np.exp(-1j * (states[:-1, 2] + self.turns / 2))
@@ -113,7 +120,11 @@ class Trajectory:
     def _rates(self) -> tuple[Array, Array, Array]:
         seconds = np.diff(self.times)
         middles = np.append(self.times[:-1] + seconds / 2, self.duration)
-        return middles, np.append(self.travels / seconds, 0), np.append(self.turns / seconds, 0)
+        return (
+            middles,
+            np.append(self.travels / seconds, self.ending),
+            np.append(self.turns / seconds, 0),
+        )
 
     def _timed(self, speed: float, slowest: Array | None) -> tuple[Array, float]:
         limits, travels, turns = self.limits, self.travels, self.turns
@@ -129,12 +140,16 @@ class Trajectory:
             seconds = np.maximum(seconds, steering)
         elif limits.turn_acceleration < math.inf:
             most_turn = USABLE * limits.turn_acceleration
-            seconds = _ramped(turns, np.maximum(seconds, 1e-4), most_turn, None)[0]
-        return _ramped(travels, np.maximum(seconds, 1e-4), _RAMP * limits.acceleration, speed)
+            seconds = _ramped(turns, np.maximum(seconds, 1e-4), most_turn, None, 0.0)[0]
+        return _ramped(
+            travels, np.maximum(seconds, 1e-4), _RAMP * limits.acceleration, speed, self.ending
+        )
 
 
 def joined(first: Array, second: Array) -> Array:
     """Return two runs of states as one, whose yaw does not leap by whole turns."""
+    if len(second) > 1 and np.abs(second[0] - first[-1]).max() < _REPEATED:
+        second = second[1:]  # a move of no length would be timed as a stop
     if not len(second):
         return first
     turns = round((first[-1, 2] - second[0, 2]) / math.tau)
@@ -148,7 +163,9 @@ def _poses_along(pose: Array, travel: float, turn: float, shares: Array) -> Arra
     return np.column_stack([pose[0] + chords.real, pose[1] + chords.imag, pose[2] + turns])
 
 
-def _ramped(steps: Array, seconds: Array, ramp: float, first: float | None) -> tuple[Array, float]:
+def _ramped(
+    steps: Array, seconds: Array, ramp: float, first: float | None, last: float
+) -> tuple[Array, float]:
     """Lengthen the seconds, so that the rate keeps to its ramp and is 0 where it changes sign.
 
     Return also how much of the `first` rate can be kept.
@@ -162,7 +179,7 @@ def _ramped(steps: Array, seconds: Array, ramp: float, first: float | None) -> t
     between *= steps[1:] * steps[:-1] > 0
     onset = caps[0] if first is None else min(max(first * np.sign(steps[0]), 0.0), ends[0])
     # A ramp changes the square of the rate by 2 a s.
-    squares = np.concatenate([[onset], between, [0.0]]) ** 2
+    squares = np.concatenate([[onset], between, [last]]) ** 2
     squares = np.minimum.accumulate(squares - gains) + gains
     squares = np.minimum.accumulate((squares + gains)[::-1])[::-1] - gains
     rates = np.sqrt(np.maximum(squares, 0.0))

@@ -15,6 +15,7 @@ from cf_mpc.kinematics.limits import SteeringLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.kinematics.step import Step
 from cf_mpc.planning.navigator import RouteStep
+from cf_mpc.robot.base.agreement import Agreement
 from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.base.drive import Limiter, tick_period
 from cf_mpc.robot.base.movement import STILL
@@ -25,8 +26,17 @@ from cf_mpc.robot.settings import ControllerSettings
 
 CREEP_TURN = 0.002  # rad/s of a creep at full lock; Gazebo's plugin takes 0.001 for straight ahead
 
+_STRICTER = 5.0
 _SURE = 0.05  # rad within which the wheels' angle must be known before the car drives
 _STEERING = 0.01  # rad that are worth a creep
+
+
+class CarAgreement(Agreement):
+    """Judges turning more strictly: a car that does not steer drives on, where another stands."""
+
+    def add(self, elapsed: float, told: tuple[complex, float], done: tuple[complex, float]) -> None:
+        """Take the travel and the turn, as commanded and as measured."""
+        super().add(elapsed, (told[0], _STRICTER * told[1]), (done[0], _STRICTER * done[1]))
 
 
 class CarEstimator(StateEstimator):
@@ -40,6 +50,7 @@ class CarEstimator(StateEstimator):
         self._steering, self._tick = steering, tick
         self._holding = self._centring = 0.0
         super().__init__()
+        self.agreement = CarAgreement()
 
     @property
     def angle(self) -> float:

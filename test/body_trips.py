@@ -50,7 +50,7 @@ class BodyTrip(SimulatedTrip):
 
     def send(self, goal):
         self._goal = np.atleast_1d(goal).astype(complex)
-        self.supervisor.receive_path(self._goal, "odom", self._heading, now=self.now)
+        self.supervisor.receive_path(self._goal, "odom", self._heading)
 
     def tick(self):
         self.commands.append(super().tick())
