@@ -22,6 +22,7 @@ _STRIDE = 1.0  # m that the robot moves before near and far are parted anew
 _COARSE = 0.8  # grains, the side of a cell far away
 _EVERY = 0.09  # s between the scans of one scanner that are read, unless a plan asks sooner
 _LOOK_BACK, _SAMPLED = 5.0, 0.4  # s for which scans are kept, and between those that are
+_ASKEW = 0.01  # rad by which a scan may be turned against what is remembered
 _CLEARLY = 0.3  # m by which beams must have passed a place, for it to have been empty
 
 Marker = Callable[[Points], Any]
@@ -158,10 +159,26 @@ class ObstacleMemory:
         if abs(self._position - self._parted_at) > _STRIDE:
             self._part()
         returns = merged(scan.returns if moving is None else scan.returns[~moving], self._cell)
-        blur, beyond = self._cell + 2 * scan.noise, scan.beyond(self.seen)
+        blur = self._cell + 2 * scan.noise
+        beyond = self._beyond(scan, blur)
         apart = PointIndex(returns, 4 * blur).nearest(self.seen, blur)[0]
         near = sifted(*self._near, beyond, apart, returns, scan.time, blur, self._cell)
         self._keep(_Sightings(*near).nearest(self._position, MOST_NEAR))
+
+    def _beyond(self, scan: PlacedScan, blur: float) -> Array:
+        """Return by how far the beams pass each point; to see through it, on both sides too.
+
+        A beam that grazes a wall passes far beyond a point that is only a little before it.
+        """
+        beyond = scan.beyond(self.seen)
+        if len(passed := np.flatnonzero(beyond > blur)):
+            points = self.seen[passed]
+            sights = points - scan.origin
+            askew = max(_ASKEW, abs(scan.beams.fan.step))
+            sides = 1j * sights * (askew + self._cell / 2 / (np.abs(sights) + 1e-9))
+            left, right = scan.beyond(np.append(points + sides, points - sides)).reshape(2, -1)
+            beyond[passed[~(np.minimum(left, right) > blur)]] = blur
+        return beyond
 
     def _recall(self, scan: PlacedScan) -> None:
         earlier = self._earlier
