@@ -136,9 +136,16 @@ def test_a_newer_goal_replaces_it_and_is_not_stopped_by_its_cancellation(client)
     assert (second.outcome, client.robot.tick().linear) == (Outcome.CANCELLED, 0)
 
 
-@pytest.mark.parametrize("creep", [0, 0.5], ids=["to the same end", "to an end that moves"])
-def test_a_path_that_replaces_the_last_causes_no_dip(creep):
-    client, speeds = Client(under_tree=True, robot_radius=0.3), []
+CAR = {"drive": "ackermann", "min_turning_radius": 0.8, "scene": {"min_turning_radius": 0.8}}
+
+
+@pytest.mark.parametrize(
+    ("creep", "body"),
+    [(0, {}), (0.5, {}), (0, CAR)],
+    ids=["to the same end", "to an end that moves", "for a car"],
+)
+def test_a_path_that_replaces_the_last_causes_no_dip(creep, body):
+    client, speeds = Client(under_tree=True, robot_radius=0.3, **body), []
     trips = set()
     for second in range(6):
         before, here = client.goal, client.robot.position
@@ -146,7 +153,7 @@ def test_a_path_that_replaces_the_last_causes_no_dip(creep):
         assert not before or before.update(client.robot.now) is Outcome.ABORTED
         speeds += client.wait(1)
         trips.add(client.supervisor.trip)
-    assert min(speeds[round(2 / TICK) :]) > 0.49
+    assert min(speeds[round((3 if body else 2) / TICK) :]) > 0.49
     assert len(trips) == (6 if creep else 1)  # or no timer of a trip would ever run out
 
 
