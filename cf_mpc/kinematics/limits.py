@@ -35,6 +35,7 @@ class RobotLimits(NamedTuple):
         steering: None for a base that turns on the spot.
         traction: The acceleration that the ground is relied on for, braking and turning together.
         scrubbing: What is left of it for a change of speed, while a turn drags the tyres sideways.
+        suspected_grip: What the ground may turn out to give. Speeds are planned to stop on it.
         tracking_error: The metres by which predictions have lately missed, for each metre driven.
     """
 
@@ -52,6 +53,7 @@ class RobotLimits(NamedTuple):
     steering: SteeringLimits | None = None
     traction: float = math.inf
     scrubbing: float = math.inf
+    suspected_grip: float = math.inf
     tracking_error: float = 0.0
 
     @property

@@ -40,7 +40,7 @@ class SpeedProfile:
     ) -> None:
         points, lengths = route.points, arc_lengths(route.points)
         lateral = _CURVES * limits.traction
-        self.braking = USABLE * limits.braking(lateral)
+        self.braking = USABLE * min(limits.braking(lateral), limits.suspected_grip)
         self.lengths, self.room = lengths.tolist(), route.room.tolist()
         spans = points[1:] - points[:-1]
         angles = np.angle(spans / heading)

@@ -6,13 +6,11 @@ So each slide is a measurement. Before the first, all that is known is that ther
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from cf_mpc.kinematics.limits import RobotLimits
+from cf_mpc.robot.base.slip import SlipMeter, Window, latest
 from cf_mpc.robot.inputs.correction import Slide
 
 GRAVITY = 9.81  # m/s²
@@ -20,16 +18,13 @@ ASSUMED = 2.0  # m/s² that are relied on before the first slip, or `max_acceler
 
 _WINDOW, _LEAST_SLIDES = 0.25, 4  # s and scans, from which an acceleration is fitted
 _LATELY = 0.09  # s over which the present slip is measured
-_STILL = 0.04  # m/s of slip that are noise
-_CALIBRATION = 0.04  # of the speed, by which wheels may be wrong beyond what is learned
-_SCRUB = 0.45  # radii: a skid-steered body turns about a point that may be so far off its middle
 _SCRUBBED = 1.5  # times what is left in a turn, that dragging the tyres of a skid steer uses up
-_TURNING = 0.15  # rad/s
-_TURNS = 0.5  # rad^2 of turning that the pivot is fitted to
 _STEADY = 0.15  # m/s², below the grip of any ground
 _LEAST = 0.02 * GRAVITY
+_MOVING = 0.05  # m/s
 _MEMORY = 1.0  # s of sliding that are averaged
-_RECOVERY = 60.0  # s of driving without a slip, in which the estimate grows by e
+_RECOVERY = 120.0  # s of driving without a slip, in which the estimate grows by e
+_SUSPECTED = 5.0  # s for which a swing that may have been a slide is heeded
 _RELIED_ON = 0.85  # of the estimate less its doubt
 
 
@@ -74,125 +69,107 @@ class GripEstimator:
     Skid steering drags the tyres sideways in every turn, which uses up most of the grip. A slide
     along the wheels then shows only what that leaves, and is kept apart.
 
+    A small slide to the side looks just like a skid steer's swing. The robot then plans its speeds
+    as if it was a slide, and the braking that this calls for shows which it was.
+
     Attributes:
         slip: The body's present velocity over that of its wheels, in the planning frame.
-        pivot: The metres ahead of its middle about which it turns.
     """
 
     def __init__(self, radius: float) -> None:
-        self._radius, self._bias, self._time = radius, 0j, -math.inf
+        self._radius, self._meter, self._time = radius, SlipMeter(radius), -math.inf
         self._whole, self._in_turns = Estimate(), Estimate()
-        self.slip, self.pivot, self._turning = 0j, 0.0, 0.0
+        self._suspected, self._suspected_at, self._swings = math.inf, -math.inf, False
+        self.slip = 0j
+
+    @property
+    def pivot(self) -> float:
+        """The metres ahead of its middle about which the body turns."""
+        return self._meter.pivot
 
     @property
     def grip(self) -> tuple[float, float]:
         """The coefficient of friction, infinite before the first slide, and its doubt."""
-        factor = self._scrub_factor
-        each = min(
-            (self._whole.value, self._whole.doubt),
-            (factor * self._in_turns.value, factor * self._in_turns.doubt),
-        )
-        return each[0] / GRAVITY, each[1] / GRAVITY
-
-    @property
-    def _scrub_factor(self) -> float:
-        return 1 + _SCRUBBED * min(
-            max(4 * abs(self.pivot) / (_SCRUB * self._radius + 1e-9) - 1, 0.0), 1.0
-        )
+        factor, whole, in_turns = self._scrub_factor(0.0), self._whole, self._in_turns
+        if whole.value <= factor * in_turns.value:
+            return whole.value / GRAVITY, whole.doubt / GRAVITY
+        return factor * in_turns.value / GRAVITY, factor * in_turns.doubt / GRAVITY
 
     def within(self, limits: RobotLimits) -> RobotLimits:
         """Return the stated limits, with what the ground may be relied on for."""
-        measured = min(self._whole.relied_on, self._scrub_factor * self._in_turns.relied_on)
+        measured = min(self._whole.relied_on, self._scrub_factor(0.0) * self._in_turns.relied_on)
         traction = min(measured, max(limits.acceleration, ASSUMED))
-        # Until it has been seen to turn, a robot that slid may be a skid steer.
-        unsure = measured < math.inf and self._turning < _TURNS / 5
-        scrubbing = traction / (1 + _SCRUBBED if unsure else self._scrub_factor)
-        acceleration = min(limits.acceleration, traction)
-        return limits._replace(acceleration=acceleration, traction=traction, scrubbing=scrubbing)
+        return limits._replace(
+            acceleration=min(limits.acceleration, traction),
+            traction=traction,
+            # Until it has been seen to turn, a robot that slid may be a skid steer.
+            scrubbing=traction / self._scrub_factor(measured < math.inf),
+            suspected_grip=self._suspected,
+        )
 
     def observe(self, now: float, slides: Sequence[Slide]) -> None:
         """Take the latest slides, of which the last may be new."""
         if not slides or now - slides[-1].time > 2 * _WINDOW + slides[-1].doubt:
             self.slip = 0j
+        if abs(now - self._suspected_at) > _SUSPECTED:
+            self._suspected = math.inf
         if len(slides) < _LEAST_SLIDES or slides[-1].time == self._time:
             return
         elapsed, self._time = min(abs(slides[-1].time - self._time), _WINDOW), slides[-1].time
-        window = _latest(slides, _WINDOW, _LEAST_SLIDES)
-        first, middle, last = window[0], window[len(window) // 2], window[-1]
-        self.slip = self._slip_between(_latest(slides, _LATELY, 2)[0], last)
-        if (span := last.time - first.time) > 4 * _WINDOW:
+        recent, meter, self.slip = latest(slides, _WINDOW, _LEAST_SLIDES), self._meter, 0j
+        if (window := Window.of(recent)).span > 4 * _WINDOW:
             return
-        slips = self._slip_between(first, middle), self._slip_between(middle, last)
-        speed = abs(last.rolled - first.rolled) / span
+        first, middle, last, asked = window[:4]
+        self.slip = meter.between(latest(slides, _LATELY, 2)[0], last, asked)
+        slips = meter.between(first, middle, asked), meter.between(middle, last, asked)
+        if _is_steady(window) and _is_steady(steady := Window.of(latest(slides, _MEMORY, 4))):
+            meter.calibrate(steady, elapsed)
+            if all(slips) and meter.is_miscalibrated:  # so what passed for slides was this too
+                self._recover(_RECOVERY * elapsed / _WINDOW)
+        elif all(slips):
+            self._measure(window, sum(slips), elapsed)
+        elif any(slips) and abs(window.given) > ASSUMED and self._whole.value == math.inf:
+            # On good ground a slide is over within the window. Its peak is noisy, its mean low.
+            peak = max(abs(Window.of(recent[i : i + 3]).given) for i in range(len(recent) - 2))
+            given = window.given * (1 + peak / abs(window.given)) / 2
+            self._measure(window._replace(given=given), sum(slips), elapsed)
         if not any(slips):
-            self._find_pivot(first, last, elapsed)
-            self._recover(elapsed * (speed > _STILL))
-        if not (any(slips) or self._bias):
+            meter.find_pivot(window, elapsed)
+            self._judge_a_swing(window)
+            self._recover(elapsed * (window.speed > _MOVING))
+
+    def _measure(self, window: Window, slip: complex, elapsed: float) -> None:
+        """Friction acts against the slip."""
+        if (window.given * slip.conjugate()).real >= 0:
             return
-        asked, given, spin, noise = _accelerations(window)
-        if max(abs(asked), abs(given)) < _STEADY + noise:
-            self._calibrate(window, speed, elapsed)
-        elif all(slips) and (given * sum(slips).conjugate()).real < 0:
-            local = sum(slips) / middle.heading
-            turning = abs(cmath.phase(last.heading / first.heading)) > _TURNING * span
-            in_turn = turning and abs(local.real) > abs(local.imag)
-            spin *= self._radius / 2  # spinning the body up takes its share too
-            if in_turn:
-                self._in_turns.measure(abs(given) + spin, noise, elapsed)
-            else:
-                self._whole.measure(math.hypot(abs(given), spin), noise, elapsed)
+        local, spin = slip / window.middle.heading, window.spin * self._radius / 2
+        given = math.sqrt(max(abs(window.given) ** 2 - window.noise**2, 0.0))
+        sideways = abs(local.imag) > abs(local.real)
+        if window.is_turning and not sideways:  # spinning the body up takes its share too
+            self._in_turns.measure(given + spin, window.noise, elapsed)
+        else:
+            self._whole.measure(math.hypot(given, spin), window.noise, elapsed)
+        if sideways:
+            self._meter.unlearn_pivot()
 
-    def _slip_between(self, first: Slide, last: Slide) -> complex:
-        """Return the slip, or zero if noise, timing, calibration and scrubbing explain it."""
-        span = last.time - first.time
-        rolling, turned = (last.rolled - first.rolled) / span, last.heading / first.heading
-        slip = (last.slid - first.slid) / span - self._bias * rolling
-        local = slip / (first.heading * cmath.sqrt(turned))
-        scrub = _SCRUB * self._radius * abs(cmath.phase(turned)) / span
-        along, across = max(abs(local.real) - 2 * scrub, 0), max(abs(local.imag) - scrub, 0)
-        noise = _STILL + last.jitter / span + _CALIBRATION * abs(rolling) + ASSUMED * last.doubt
-        if math.hypot(along, across) <= noise:
-            return 0j
-        return slip - self.pivot * (first.heading - last.heading) / span
+    def _judge_a_swing(self, window: Window) -> None:
+        given = abs(window.given)
+        if given > 1.5 * self._suspected + 2 * window.noise:
+            self._suspected, self._swings = math.inf, bool(self._meter.skid_steering)
+        elif not self._swings and given > _LEAST and self._suspected == math.inf:
+            swing = self._meter.between(window.first, window.last, window.asked, scrubs=False)
+            if swing and self._whole.value > given:
+                self._suspected, self._suspected_at = given, window.last.time
 
-    def _find_pivot(self, first: Slide, last: Slide, elapsed: float) -> None:
-        """Fit the swing of the body to its turn, by least squares with forgetting."""
-        turned = first.heading - last.heading
-        weight = abs(turned) ** 2 * elapsed / _WINDOW
-        if weight and abs(turned) > _TURNING * _WINDOW:
-            pivot = ((last.slid - first.slid) / turned).real
-            self._turning = min(self._turning + weight, _TURNS)
-            self.pivot += (pivot - self.pivot) * weight / max(self._turning, weight, _TURNS / 20)
+    def _scrub_factor(self, otherwise: float) -> float:
+        """Return the whole grip over what a turn leaves, with a guess at an unknown steering."""
+        clearly = self._meter.skid_steering
+        return 1 + _SCRUBBED * (otherwise if clearly is None else clearly)
 
     def _recover(self, elapsed: float) -> None:
         self._whole.recover(elapsed)
         self._in_turns.recover(elapsed)
 
-    def _calibrate(self, window: Sequence[Slide], speed: float, elapsed: float) -> None:
-        """A slip with no acceleration is no slide, but a wheel's size or a scanner's yaw."""
-        if speed > 2 * _STILL:
-            ratio = (window[-1].slid - window[0].slid) / (window[-1].rolled - window[0].rolled)
-            if abs(ratio) < 0.5:
-                self._bias += (ratio - self._bias) * elapsed / _MEMORY
-                if self.slip:  # so what was taken for slides was this too
-                    self._recover(_RECOVERY * elapsed / _WINDOW)
 
-
-def _latest(slides: Sequence[Slide], span: float, least: int) -> list[Slide]:
-    chosen: list[Slide] = []
-    for slide in reversed(slides):
-        chosen.append(slide)
-        if len(chosen) >= least and chosen[0].time - slide.time >= span - 1e-6:
-            break
-    return chosen[::-1]
-
-
-def _accelerations(window: Sequence[Slide]) -> tuple[complex, complex, float, float]:
-    """Return the acceleration of the wheels, of the body and of its turn, and the noise."""
-    times, rolled, slid, headings = np.array([each[:4] for each in window]).T
-    times = times.real - times.real.mean()
-    fit = 2 * np.linalg.pinv(np.vander(times, 3))[0]
-    noise = float(np.linalg.norm(fit)) * window[-1].jitter / 3
-    asked = complex(fit @ (rolled - rolled[0]))
-    spin = abs(float(fit @ np.angle(headings / headings[0])))
-    return asked, asked + complex(fit @ (slid - slid[0])), spin, noise
+def _is_steady(window: Window) -> bool:
+    return max(abs(window.asked), abs(window.given)) < _STEADY + window.noise
