@@ -20,6 +20,7 @@ _WINDOW, _LEAST_SLIDES = 0.25, 4  # s and scans, from which an acceleration is f
 _LATELY = 0.09  # s over which the present slip is measured
 _SCRUBBED = 1.5  # times what is left in a turn, that dragging the tyres of a skid steer uses up
 _STEADY = 0.15  # m/s², below the grip of any ground
+_WHEELS = 0.15  # by which wheels may be wrong, before steady driving has shown by how much
 _LEAST = 0.02 * GRAVITY
 _MOVING = 0.05  # m/s
 _MEMORY = 1.0  # s of sliding that are averaged
@@ -95,15 +96,17 @@ class GripEstimator:
             return whole.value / GRAVITY, whole.doubt / GRAVITY
         return factor * in_turns.value / GRAVITY, factor * in_turns.doubt / GRAVITY
 
-    def within(self, limits: RobotLimits) -> RobotLimits:
-        """Return the stated limits, with what the ground may be relied on for."""
+    def within(self, limits: RobotLimits, *, watching: bool) -> RobotLimits:
+        """Return the stated limits, with what the ground may be relied on for.
+
+        While matching is `watching`, the robot is taken for a skid steer until it has turned.
+        """
         measured = min(self._whole.relied_on, self._scrub_factor(0.0) * self._in_turns.relied_on)
         traction = min(measured, max(limits.acceleration, ASSUMED))
         return limits._replace(
             acceleration=min(limits.acceleration, traction),
             traction=traction,
-            # Until it has been seen to turn, a robot that slid may be a skid steer.
-            scrubbing=traction / self._scrub_factor(measured < math.inf),
+            scrubbing=traction / self._scrub_factor(watching or measured < math.inf),
             suspected_grip=self._suspected,
         )
 
@@ -145,6 +148,9 @@ class GripEstimator:
         local, spin = slip / window.middle.heading, window.spin * self._radius / 2
         given = math.sqrt(max(abs(window.given) ** 2 - window.noise**2, 0.0))
         sideways = abs(local.imag) > abs(local.real)
+        surplus = abs(window.asked - window.given) - 2 * window.noise
+        if not sideways and surplus < _WHEELS * given and abs(slip) < 2 * _WHEELS * window.speed:
+            return
         if window.is_turning and not sideways:  # spinning the body up takes its share too
             self._in_turns.measure(given + spin, window.noise, elapsed)
         else:

@@ -88,7 +88,8 @@ class VelocityDrive(Drive):
             return limits
         error = self._error.share
         clearance = limits.clearance + abs(self.grip.pivot) + _MISSED_OVER * error
-        return self.grip.within(limits)._replace(tracking_error=error, clearance=clearance)
+        limits = self.grip.within(limits, watching=self.correction.known == 2)
+        return limits._replace(tracking_error=error, clearance=clearance)
 
     def response(self) -> BaseResponse:
         """Return the response as learned."""
