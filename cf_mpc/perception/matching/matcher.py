@@ -58,10 +58,11 @@ class Surfaces:
         self.normals, self.numbers = icp.normals(pairs(self.points), 0.04 + 5 * scan.noise)
         self._keyframe: icp.Keyframe | None = None
 
-    def match(self, later: Surfaces, guess: complex, *, crowded: bool) -> Match:
+    def match(self, later: Surfaces, guess: complex, *, crowded: bool, sliding: bool) -> Match:
         """Match a later scan to this one, starting from a guess at its shift.
 
-        In a scene that may be `crowded`, only long walls count.
+        In a scene that may be `crowded`, only long walls count. A robot that is `sliding` already
+        has no better guide than a single post.
         """
         (usable,) = np.nonzero(later.normals)
         if len(usable) < _LEAST_POINTS:
@@ -88,14 +89,16 @@ class Surfaces:
         if agreeing.sum() < max(_LEAST_POINTS, _AGREEING * in_view.sum()):
             return Match()
         numbers = later.numbers[usable][agreeing]
-        known, support = _known(arms[agreeing], normals[agreeing], numbers, crowded)
+        known, support = _known(
+            arms[agreeing], normals[agreeing], numbers, crowded, 1 if sliding else _ENOUGH
+        )
         fixed = known and 1 / np.linalg.inv(information)[2, 2] >= _LEVERAGE
         match = Match(0j, turn if fixed else 0.0, known, support)
         return match._replace(shift=match.part_of(shift))
 
 
 def _known(
-    points: Points, normals: Points, surfaces: Any, crowded: bool
+    points: Points, normals: Points, surfaces: Any, crowded: bool, least: float
 ) -> tuple[tuple[complex, ...], float]:
     """Return the directions that enough surfaces face, and the number that face the worst."""
     best = cmath.rect(1, cmath.phase((normals**2).sum()) / 2)
@@ -105,5 +108,5 @@ def _known(
     each = np.add.reduceat(facing * (facing > _FACING), starts, axis=1)
     large = sizes > (_WALL if crowded else _LARGE)
     supports = np.minimum(each, np.where(large, np.maximum(each / 4, 4), not crowded)).sum(axis=1)
-    enough = [(way, n) for way, n in zip((best, 1j * best), supports, strict=True) if n >= _ENOUGH]
+    enough = [(way, n) for way, n in zip((best, 1j * best), supports, strict=True) if n >= least]
     return tuple(way for way, _ in enough), float(min((n for _, n in enough), default=0))

@@ -21,6 +21,7 @@ _LATELY = 0.09  # s over which the present slip is measured
 _SCRUBBED = 1.5  # times what is left in a turn, that dragging the tyres of a skid steer uses up
 _STEADY = 0.15  # m/s², below the grip of any ground
 _WHEELS = 0.15  # by which wheels may be wrong, before steady driving has shown by how much
+_PLAIN = 0.15  # m/s beyond that, at which a slip counts even if it does not grow
 _LEAST = 0.02 * GRAVITY
 _MOVING = 0.05  # m/s
 _MEMORY = 1.0  # s of sliding that are averaged
@@ -81,7 +82,7 @@ class GripEstimator:
         self._radius, self._meter, self._time = radius, SlipMeter(radius), -math.inf
         self._whole, self._in_turns = Estimate(), Estimate()
         self._suspected, self._suspected_at, self._swings = math.inf, -math.inf, False
-        self.slip = 0j
+        self.slip, self._sure = 0j, False
 
     @property
     def pivot(self) -> float:
@@ -127,8 +128,8 @@ class GripEstimator:
         slips = meter.between(first, middle, asked), meter.between(middle, last, asked)
         if _is_steady(window) and _is_steady(steady := Window.of(latest(slides, _MEMORY, 4))):
             meter.calibrate(steady, elapsed)
-            if all(slips) and meter.is_miscalibrated:  # so what passed for slides was this too
-                self._recover(_RECOVERY * elapsed / _WINDOW)
+            if meter.is_miscalibrated and not self._sure:  # so what passed for slides was this
+                self._whole, self._in_turns = Estimate(), Estimate()
         elif all(slips):
             self._measure(window, sum(slips), elapsed)
         elif any(slips) and abs(window.given) > ASSUMED and self._whole.value == math.inf:
@@ -136,6 +137,8 @@ class GripEstimator:
             peak = max(abs(Window.of(recent[i : i + 3]).given) for i in range(len(recent) - 2))
             given = window.given * (1 + peak / abs(window.given)) / 2
             self._measure(window._replace(given=given), sum(slips), elapsed)
+        if not all(slips) and (proven := abs(window.given) - 2 * window.noise) > self._whole.value:
+            self._whole.measure(proven, window.noise, elapsed)
         if not any(slips):
             meter.find_pivot(window, elapsed)
             self._judge_a_swing(window)
@@ -149,8 +152,10 @@ class GripEstimator:
         given = math.sqrt(max(abs(window.given) ** 2 - window.noise**2, 0.0))
         sideways = abs(local.imag) > abs(local.real)
         surplus = abs(window.asked - window.given) - 2 * window.noise
-        if not sideways and surplus < _WHEELS * given and abs(slip) < 2 * _WHEELS * window.speed:
+        sure = sideways or abs(slip) / 2 > _WHEELS * window.speed + _PLAIN
+        if not sure and surplus < _WHEELS * given:
             return
+        self._sure |= sure
         if window.is_turning and not sideways:  # spinning the body up takes its share too
             self._in_turns.measure(given + spin, window.noise, elapsed)
         else:

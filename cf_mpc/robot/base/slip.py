@@ -111,7 +111,7 @@ class SlipMeter:
     def calibrate(self, steady: Window, elapsed: float) -> None:
         """Take a window with no acceleration, whose slip is a wheel's size or a scanner's yaw."""
         first, last = steady.first, steady.last
-        if steady.speed > 4 * _STILL:
+        if steady.speed > 4 * _STILL and last.known == 2:
             ratio = (last.slid - first.slid) / (last.rolled - first.rolled)
             self._bias += (abs(ratio) < 0.5) * (ratio - self._bias) * elapsed / _MEMORY
 

@@ -76,7 +76,7 @@ class VelocityDrive(Drive):
     def state(self, now: float) -> BodyState:
         """Return the state after the commands that are still on their way, and any slide."""
         state = self._base.state(now).seen_in(self.correction.pose)
-        if slip := self.grip.slip:
+        if (slip := self.grip.slip) and self.correction.slides:
             ahead = now + self._base.model.delay - self.correction.slides[-1].time
             return state._replace(position=state.position + slip * ahead, slip=slip / state.heading)
         return state

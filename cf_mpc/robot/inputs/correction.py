@@ -33,6 +33,7 @@ class Slide(NamedTuple):
     Attributes:
         jitter: The metres by which `slid` is uncertain.
         doubt: The seconds by which `time` is.
+        known: In how many directions it is measured.
     """
 
     time: float
@@ -41,6 +42,7 @@ class Slide(NamedTuple):
     heading: complex
     jitter: float
     doubt: float
+    known: int = 0
 
 
 class OdometryCorrection:
@@ -92,6 +94,8 @@ class OdometryCorrection:
         step = match.shift - match.part_of(owed)
         if match.known:
             self._jitter += 0.1 * (min(abs(step - self._slip * elapsed), 0.02) - self._jitter)
+        if len(match.known) != self.known:  # or a slide would seem to begin or to end
+            self.slides.clear()
         self._slip, self.known = step / elapsed, len(match.known)
         self._owed[scan.frame] = match.shift
         self._distrust -= elapsed
@@ -104,7 +108,8 @@ class OdometryCorrection:
             body = Pose(body.position + match.shift, body.heading * turn)
             scan, self._owed[scan.frame] = scan.seen_from(body), 0j
         self._position = body.position
-        self._last = Slide(scan.time, rolled, last.slid + step, body.heading, self._jitter, doubt)
+        sums = rolled, last.slid + step
+        self._last = Slide(scan.time, *sums, body.heading, self._jitter, doubt, self.known)
         if match.known:
             self.slides.append(self._last)
         if not match.known or self._has_moved_on(scan):
@@ -122,7 +127,8 @@ class OdometryCorrection:
         keyframe = self._keyframes.get(surfaces.scan.frame)
         if keyframe is None or abs(self._turn_rate) * (doubt - _TIMING) > _SMEARED:
             return Match()
-        match = keyframe[0].match(surfaces, owed + self._slip * elapsed, crowded=self._crowded > 0)
+        guess, sliding = owed + self._slip * elapsed, abs(self._slip) > _CREEP
+        match = keyframe[0].match(surfaces, guess, crowded=self._crowded > 0, sliding=sliding)
         possible = _CREEP * (1 + abs(self._velocity)) + self._cause + abs(self._slip)
         slid = abs(match.shift - match.part_of(owed)) - _JITTERS * self._jitter
         return match if match.support >= _SURE or slid <= possible * elapsed else Match()

@@ -64,7 +64,8 @@ class Sweep:
         places, headings, lengths = self._poses(max(footprint.inscribed / 8, 0.02), 400)
         for part in np.array_split(np.arange(len(places)), min(4 if error else 1, len(places))):
             spread = error * lengths[part[0]]
-            swept = footprint.swept_distances(points, places[part], headings[part], most + spread)
+            reach = 2 * most + spread  # or rounding could make a far point seem nearer than `most`
+            swept = footprint.swept_distances(points, places[part], headings[part], reach)
             gaps = np.minimum(gaps, swept - spread)
         return gaps
 
