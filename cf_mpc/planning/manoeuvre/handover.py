@@ -10,6 +10,7 @@ import math
 
 import numpy as np
 
+from cf_mpc.kinematics.footprint import Footprint
 from cf_mpc.kinematics.geometry import arc_lengths
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
@@ -22,25 +23,33 @@ from cf_mpc.planning.route.router import Route, Router
 from cf_mpc.planning.route.user_path import UserPath
 
 _LASTING = 0.5  # s for which the disc's way must stay shut, while the robot moves
-_AT_REST = 0.05  # of the limit on speed
+_HELD = 1.0  # s, besides those of half a turn
+_AT_REST = 0.05  # of the limits on speed and turning
 _LONGER = 1.3  # times a manoeuvre's length, within which the disc's route is preferred
 _ROUNDABOUT = 1.6  # times the straight line, beyond which a narrower way is looked for
 _WORTH = 8.0  # s that it must be able to save
 
 
 class Handover:
-    """Chooses the router at every step."""
+    """Chooses the router at every step.
+
+    Attributes:
+        disc: The circumscribed one, while the robot is routed as that.
+    """
 
     def __init__(self, disc: Router, known: KnownObstacles | None) -> None:
-        self._disc, self._known = disc, known
+        self._disc_router, self._known = disc, known
         self._ageing = Ageing(known.memory) if known else None
         self.reset()
 
     def reset(self) -> None:
         """Start afresh, after a stop."""
         self._router: ManoeuvreRouter | None = None
+        self.disc: Footprint | None = None
         self._target: Target | None = None
         self._gate: UserPath | None = None
+        self._blockage: str | None = None
+        self._place, self._came, self._held = complex(math.inf), 0.0, False
         self._shut_since, self._tried = math.inf, -math.inf
         self._longest_tried = self._left = 0.0
 
@@ -55,13 +64,14 @@ class Handover:
         """Return the route from the robot's state, and the manoeuvre router if it is that one's."""
         if self._target is None or not self._target.continues(user_path, heading, state, limits):
             user_path.follow(state.position)
-            self._longest_tried = 0.0
+            self._longest_tried, self._blockage = 0.0, None
             self._target, self._gate = Target(user_path, heading, state.heading, limits), None
         route = None
         if not (limits.steering or self._target.reverses):
             route = self._by_the_disc(now, user_path, state, limits)
+        self.disc = None if route is None else Footprint(limits.radius)
         if route is not None:
-            self._router = None
+            self._router, self._blockage = None, route.blockage  # it stands while another is tried
             return route, None
         if self._router is None:
             self._router, self._gate = ManoeuvreRouter(self._known, now, state, limits), None
@@ -75,26 +85,30 @@ class Handover:
             self._known.refresh(state.position, 4 * limits.radius + 10)
         self._tried, route = now, self._router.route(now, self._target, state, limits)
         self._left = float(arc_lengths(route.points)[-1]) + route.beyond
-        return route, self._router
+        if self._router.complete:
+            self._blockage = None
+        return route._replace(blockage=route.blockage or self._blockage), self._router
 
     def _by_the_disc(
         self, now: float, user_path: UserPath, state: BodyState, limits: RobotLimits
     ) -> Route | None:
         """Return the disc's route, if that is to serve."""
         if self._known is None:
-            return self._disc.route(now, user_path, state, limits)
+            return self._disc_router.route(now, user_path, state, limits)
         if self._router:
             return self._taking_back(self._router, now, user_path, state, limits)
-        route = self._disc.route(now, self._gate or user_path, state, limits)
+        route = self._disc_router.route(now, self._gate or user_path, state, limits)
         length, speed = float(arc_lengths(route.points)[-1]), abs(state.velocity)
         if self._gate:
             near = route.blockage or length + route.beyond < _notice(limits) / 2
             return None if near else route._replace(beyond=self._left)
-        slow = speed < _AT_REST * limits.speed
+        slow = max(speed / limits.speed, abs(state.turn_rate) / limits.turn_rate) < _AT_REST
         if slow and self._room(state, limits) < limits.radius:
             return None  # it cannot turn where it stands
         if not limits.footprint.corners:
             return route
+        if not route.blockage and self._is_held(now, length, state, limits):
+            return None
         self._shut_since = min(self._shut_since, now) if route.blockage else math.inf
         if route.blockage:
             first_try = self._tried < self._shut_since and now - self._shut_since > _LASTING
@@ -105,6 +119,14 @@ class Handover:
             self._longest_tried = length
             return None
         return route
+
+    def _is_held(self, now: float, length: float, state: BodyState, limits: RobotLimits) -> bool:
+        """Whether the disc has got nowhere for a while, close by something."""
+        if not abs(state.position - self._place) < limits.radius / 2:
+            self._place, self._came, self._held = state.position, now, False
+        if now - self._came > _HELD + math.pi / limits.turn_rate and length > limits.tolerance:
+            self._held = self._room(state, limits) < limits.radius + limits.margin
+        return self._held
 
     def _taking_back(
         self,
@@ -120,9 +142,12 @@ class Handover:
             return None
         if not (router.blockage or router.complete):
             return None
+        if self._held and not router.blockage and abs(state.position - self._place) < limits.radius:
+            return None
+        self._came = now
         if self._gate is None and router.complete and not user_path.length:
             self._gate = self._end_of_the_open_ground(router, limits)
-        route = self._disc.route(now, self._gate or user_path, state, limits)
+        route = self._disc_router.route(now, self._gate or user_path, state, limits)
         if router.blockage:
             self._shut_since = min(self._shut_since, self._tried)
             return route

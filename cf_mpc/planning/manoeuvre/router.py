@@ -35,6 +35,7 @@ from cf_mpc.planning.route.router import Route
 _NEW = 5  # steps in which a new trajectory is smoothed
 _AT_REST = 2  # of those, for which a robot at rest waits
 _SMOOTH_EVERY = 0.35  # s at most, after those
+_LOST = 0.2  # m off its poses, at least, from which the robot starts again wherever it is
 _SPACING, _MOST_POINTS = 0.1, 400  # of the route's polyline
 
 
@@ -113,7 +114,10 @@ class ManoeuvreRouter:
         if most is not None:  # if it stands, that is by choice
             self._watch = StallWatch(self._situation)
         wanted = self.follower.reference(self._situation, response, setup, most)
-        unit = max(sizes.least_gap(self._situation.limits) / 2, self.follower.astray / 4)
+        # A base that keeps missing its predictions would only be shaken by a finer unit.
+        limits = self._situation.limits
+        missed = self.follower.astray + limits.tracking_error * sizes.size_of(limits)
+        unit = max(sizes.least_gap(limits), missed) / 2
         return wanted, outline_requirements(wanted, self._situation, setup, unit)
 
     def swerve(self, wanted: Reference, setup: PlanSetup) -> tuple[Reference, PlanRequirements]:
@@ -128,13 +132,16 @@ class ManoeuvreRouter:
         follower, situation, limits = self.follower, self._situation, self._situation.limits
         shut, tightest = situation.survey(follower.trajectory, follower.time)
         target.note(follower.left)
+        lost = follower.astray > max(sizes.size_of(limits) / 3, _LOST)
         if shut < math.inf or self._is_due(tightest, target):
             self._rounds, self._smoothed = max(self._rounds - 1, 0), situation.now
             if better := situation.smoother(follower.trajectory, follower.time, target):
-                shut = self._follow(better)
+                shut, lost = self._follow(better), False
+            elif follower.astray > 2 * max(situation.gap(), sizes.least_gap(limits)):
+                lost = True
             elif follower.time > 0.75 * AHEAD:
                 shut = self._follow(situation.timed(follower.trajectory.between(follower.time)))
-        if follower.astray > max(sizes.size_of(limits) / 3, 0.2):
+        if lost:
             self._start_again(astray=True)
         elif shut < math.inf or target.is_running_out(follower.left, limits):
             self._start_again(shut)
@@ -145,11 +152,11 @@ class ManoeuvreRouter:
 
     def _is_due(self, tightest: float, target: Target) -> bool:
         """Whether there is a reason to smooth the trajectory."""
-        follower, (now, _, limits, gaps) = self.follower, self._situation
+        follower, (now, _, limits, _) = self.follower, self._situation
         if self._rounds or now - self._smoothed <= _SMOOTH_EVERY:
             return bool(self._rounds)
         if follower.astray > 2 * NOISE:
-            gap = gaps.at(*self._situation.row()[:3])
+            gap = self._situation.gap()
             if follower.astray > min(gap, tightest + gap / 2) / 4:
                 return True
         tighter = tightest < min(self._tightest - NOISE, sizes.wished_gap(limits))
@@ -185,9 +192,9 @@ class ManoeuvreRouter:
             and (shut := situation.survey(follower.trajectory).shut) < math.inf
         ):
             self._start_again(shut)
+        if follower.finished and abs(situation.speed) <= STANDING:
+            follower.follow(situation.braking())  # it stays wherever it has come to rest
         if self._onward is None:
-            if self._searcher.is_due(situation.now) and abs(situation.speed) <= STANDING:
-                follower.follow(situation.braking())  # it may have been moved while it waited
             self._onward = self._searcher.step(
                 situation.now, follower.trajectory, target, situation.limits
             )

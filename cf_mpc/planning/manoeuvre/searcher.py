@@ -46,15 +46,11 @@ class Searcher:
         """Keep clear of these too, while the robot is near them and there is another way."""
         self._fences = np.append(self._fences, points)
 
-    def is_due(self, now: float) -> bool:
-        """Whether the next `step` begins a search."""
-        return self._job is None and now >= self._retry
-
     def step(
         self, now: float, first_part: Trajectory, target: Target, limits: RobotLimits
     ) -> Array | None:
         """Do one step's work; return the states that lead on from `first_part`, once found."""
-        if self.is_due(now):
+        if self._job is None and now >= self._retry:
             self._job, self._began = self._search(first_part, target, limits), now
         if self._job is None:
             return None

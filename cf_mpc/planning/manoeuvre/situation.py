@@ -50,6 +50,10 @@ class Situation(NamedTuple):
         yaw += wrapped(cmath.phase(state.heading) - yaw)
         return np.array([state.position.real, state.position.imag, yaw, state.steering])
 
+    def gap(self) -> float:
+        """Return the robot's."""
+        return self.gaps.at(*self.row()[:3])
+
     def timed(self, states: Array) -> Trajectory:
         """Return the trajectory through states that begin at the robot."""
         return Trajectory(states, self.limits, self.speed)

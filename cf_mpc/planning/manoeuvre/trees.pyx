@@ -99,7 +99,7 @@ cdef class Trees:
 
     cdef plant(self, Tree tree, Node node):
         node.gap = self.gaps.at(node.x, node.y, node.yaw)
-        node.margin = min(self.margin, node.gap - NOISE)
+        node.margin = min(self.margin, max(node.gap - NOISE, node.gap / 2))
         if node.margin > 0 and (node is tree.root or node.gap > self.margin):
             heappush(tree.open, node)
 

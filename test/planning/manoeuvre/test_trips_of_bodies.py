@@ -135,3 +135,19 @@ def test_a_car_follows_a_goal_that_moves():
         trip.send(6 + 0.08j * step)
     trip.assert_arrives(8)
     assert trip.reversals == 0
+
+
+@pytest.mark.parametrize("gap", [0.06, 0.025])
+def test_a_rectangle_that_stands_by_a_wall_leaves_it_without_swinging_into_it(gap):
+    wall = Box(-1j * (0.275 + gap + 0.1), 3 + 0.2j)
+    trip = BodyTrip(LONG | {"max_reverse_speed": 0}, -1 + 2j, None, [wall], scan_noise=0.002)
+    trip.assert_arrives(25)
+
+
+def test_a_long_robot_says_steadily_that_it_waits_at_a_shut_door():
+    trip = BodyTrip(LONG, 4, None, [*DOOR, Box(2 + 0.5j, 0.1 + 1j)])
+    trip.run(4)
+    assert (
+        trip.run(5, lambda each: each.supervisor.state is not State.STOPPED).outcome != "finished"
+    )
+    assert "no way to the goal" in trip.supervisor.reason
