@@ -11,6 +11,7 @@ import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import NO_POINTS, Points
+from cf_mpc.perception.explored import Explored
 from cf_mpc.perception.point_index import PointIndex, merged, outermost
 from cf_mpc.perception.scan import PlacedScan
 from cf_mpc.perception.sifting import sifted
@@ -57,6 +58,7 @@ class ObstacleMemory:
 
     Attributes:
         grain: Half the narrowest gap that matters, such as a disc's radius.
+        explored: The ground that has been seen since anything was last forgotten.
     """
 
     _near_index: PointIndex | None
@@ -83,12 +85,17 @@ class ObstacleMemory:
         self._latest: dict[str, PlacedScan] = {}
         self._unread: dict[str, tuple[PlacedScan, Any]] = {}
         self._earlier: deque[PlacedScan] = deque()
+        self.explored = Explored()
 
     def forget_before(self, time: float, spared: float) -> bool:
         """Drop what was last seen before a time, unless within `spared`; tell if there was any."""
         near, far, count = self._near, self._far, len(self)
         beside = np.abs(near.points - self._position) < spared
         self._keep(near.only(beside | (near.times >= time)), far.only(far.times >= time))
+        if len(self) < count:
+            self.explored = Explored()
+            for scan in self._latest.values():
+                self.explored.take(scan)
         return len(self) < count
 
     def take(self, scan: PlacedScan, moving: Any = None, vacated: Marker | None = None) -> None:
@@ -191,6 +198,7 @@ class ObstacleMemory:
             earlier.popleft()
         if all(scan.time - each.time >= _SAMPLED for each in earlier if each.frame == scan.frame):
             earlier.append(scan)
+            self.explored.take(scan)
 
     def _part(self) -> None:
         """Thin what the robot has left behind, and bring back what it has come near again."""

@@ -139,9 +139,9 @@ class Detour:
 
     def _search_on(self) -> Found | None:
         """Do one step's share of the search; return what it found, if it ends."""
-        work = 0
+        work, most = 0, WORK_A_STEP / (2 if self.laid else 1)  # without a way, the robot stands
         try:
-            while self._search and work < WORK_A_STEP:
+            while self._search and work < most:
                 work += next(self._search)
         except StopIteration as end:
             self._search = None
@@ -193,7 +193,8 @@ class Detour:
         if survey.block is not None and 0 < self._waits_until - now <= COURTESY:
             most = arc_lengths(self.points)[-1] + _SHORT_DETOUR * self._limits.radius
         else:
-            most = self._to_beat(present) if self.laid else present
+            # A guess at the unseen is no reason to leave a straight line that is open.
+            most = self._to_beat(present) if self.laid or not self._known.maps.layers else present
         self.laid, self.searching_since = True, None
         if cost >= most:
             return survey

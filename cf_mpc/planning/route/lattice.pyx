@@ -271,9 +271,8 @@ cdef class Lattice:
 
     cdef int _arrive(self, Node *node, int number, double least, double extra) except -1:
         cdef Spot here = Spot(node.x, node.y, 0)
-        cdef double cost = node.cost + extra + node.price * _apart(here, self.goal)
-        cdef double ahead = (GREED - 1) * _apart(here, self.goal)
-        cost += self._turn(here, self.goal) + ahead
+        cdef double cost = node.cost + extra + self._turn(here, self.goal)
+        cost += (GREED if self.beyond else max(node.price, GREED)) * _apart(here, self.goal)
         if self._improves(&self.last, node, number, least, cost, 0.0):
             self._push(&self.last, GOAL, 0.0)
         return 0
@@ -420,7 +419,7 @@ cdef class Lattice:
                 0 <= here.x / self.spacing - self.left + 0.5 <= self.width
                 and 0 <= here.y / self.spacing - self.bottom + 0.5 <= self.height
             ):  # nothing is known out there
-                return total + (length - done) * self._ground_at(here)
+                return total + length - done
             room = self._nearest(here, here, self.roomy, &obstacle)
             if room < least:
                 return INFINITY
@@ -490,7 +489,7 @@ cdef class Lattice:
             raise MemoryError
         slot[0], tile.left, tile.bottom = tile, centre.real - half, centre.imag - half
         self.tiles += 1
-        self.work += TILE_WORK + 30 * count
+        self.work += TILE_WORK * (1 + (ground is not None)) + 30 * count
         for i in range(SIDE * SIDE):
             tile.nodes[i].ground = 1.0 if ground is None else ground[i]
             tile.nodes[i].cost = INFINITY

@@ -1,6 +1,6 @@
 """Route search: the cheapest way past the known obstacles, or else the widest.
 
-Unseen ground is free. A search is a generator that yields the work it has done, so that a long
+Unseen ground is open. A search is a generator that yields the work it has done, so that a long
 one can be spread over steps, and the result does not depend on the clock.
 """
 
@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cf_mpc.kinematics.geometry import Points, arc_lengths
+from cf_mpc.kinematics.geometry import Points, arc_lengths, shortened
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.perception.known_obstacles import KnownObstacles
-from cf_mpc.planning.route.ground import ground_of
+from cf_mpc.planning.route.ground import GOES_ON, Ground, ground_of, with_doubt
 from cf_mpc.planning.route.lattice import Lattice
 
 WORK_A_STEP = 2_500_000  # distances measured, or their like: a few milliseconds
@@ -80,13 +80,18 @@ def search(
     known: KnownObstacles, limits: RobotLimits, start: complex, goal: complex, onset: Onset
 ) -> Generator[int, None, Found]:
     """Search all that is known: coarsely if that is much, and more finely if no way shows."""
-    span, fine = np.append(known.span(), start), _FINE * limits.radius
+    ground, spare, fine = ground_of(known.maps, limits), comfort(limits), _FINE * limits.radius
+    span = np.append(known.span(), start)
+    if ground:  # past the span a metre costs only a metre, which must not lure a way off the map
+        span = np.append(span, start + shortened(goal - start, 2 * np.abs(span - start).max()))
+    if len(known.memory) and not known.has_map:
+        ground, spare = with_doubt(ground, known.memory), max(spare, GOES_ON)
     size = np.ptp(span.real) * np.ptp(span.imag)
     area = min(size, 4 * abs(goal - start) ** 2)
     spacing = min(math.sqrt(area / _USUAL_NODES), _COARSE * limits.radius)
     spacing = max(spacing, math.sqrt(area / _MANY_NODES), fine)
     while True:
-        lattice = _lattice(known, limits, start, span, spacing, comfort(limits) + 3 * spacing)
+        lattice = _lattice(known, ground, limits, start, span, spacing, spare + 3 * spacing)
         way = yield from _run(lattice, goal, onset, squeezing=False)
         if way is not None:
             return Found(way, None, lattice)
@@ -104,13 +109,15 @@ def bypass(
 ) -> Points | None:
     """Return a way between a short stretch's ends that keeps close by and costs at most `most`."""
     start, spare = complex(stretch[0]), comfort(limits) + 3 * limits.radius
-    lattice = _lattice(known, limits, start, stretch, _FINE * limits.radius, spare)
+    ground = ground_of(known.maps, limits)
+    lattice = _lattice(known, ground, limits, start, stretch, _FINE * limits.radius, spare)
     lattice.begin(complex(stretch[-1]), *onset, most, MOST_TILES, False)
     return lattice.way() if lattice.advance(WORK_A_STEP // 4) else None
 
 
 def _lattice(
     known: KnownObstacles,
+    ground: Ground | None,
     limits: RobotLimits,
     start: complex,
     span: Points,
@@ -122,7 +129,7 @@ def _lattice(
         start + complex(*np.clip(each, -most, most))
         for each in (offsets.min(axis=0) - spare, offsets.max(axis=0) + spare)
     )
-    ground, chink = ground_of(known.maps, limits), CHINK / 2 * limits.radius
+    chink = CHINK / 2 * limits.radius
     return Lattice(known.within, ground, start, low, high, spacing, limits, chink)
 
 
