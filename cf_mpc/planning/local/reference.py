@@ -24,6 +24,7 @@ from cf_mpc.planning.route.router import Route
 
 _WIDEST_ANGLE = 1.2  # rad; further off than this, the robot turns on the spot
 _ROLLING = 0.2  # m/s, from which a body that swings out in a turn must turn in early
+_DRAGGING = 1.0  # m/s at which it must turn in twice as early, since its tyres drag
 _SETTLING = 0.15  # s, besides a step and the doubt, in which a small error of heading fades
 
 
@@ -68,7 +69,8 @@ def reference(
         if facing:
             wanted = cmath.phase(facing / state.heading)
         elif setup.faces_route:
-            there = length + turn_lag.time * speed + response.pivot * min(speed / _ROLLING, 1.0)
+            lead = response.pivot * (min(speed / _ROLLING, 1.0) + speed / _DRAGGING)
+            there = length + turn_lag.time * speed + lead
             wanted = profile.angle(there)
             following = (profile.angle(there + aim * step) - wanted) / step
         error = wrapped(wanted - rest_turn)

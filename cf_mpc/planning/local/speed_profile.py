@@ -16,6 +16,7 @@ USABLE = 0.85  # of the limits on braking and turning; the rest is kept for corr
 
 _CURVES = 0.6  # of the traction that the route's curves may take
 _SLIP = 0.04  # s: at speed v the robot may be v times this from where it thinks that it is
+_SKID_SLIP = 0.07  # s likewise, for a skid steer
 
 
 class PlanSetup(NamedTuple):
@@ -53,7 +54,9 @@ class SpeedProfile:
         legs = np.abs(spans)
         shorter = np.minimum(legs[1:], legs[:-1]) + 1e-9
         curvature = np.abs(bends) / np.minimum(shorter, np.maximum(route.room[1:-1], 0.1)) + 1e-9
-        slip = _SLIP + PREDICTED * limits.tracking_error
+        slip = (
+            _SKID_SLIP if limits.scrubbing < limits.traction else _SLIP
+        ) + PREDICTED * limits.tracking_error
         most = np.minimum(limits.speed, np.maximum(route.room / slip, limits.speed / 10))
         most[1:-1] = np.minimum(most[1:-1], np.sqrt(lateral / curvature))
         if setup.sideways:

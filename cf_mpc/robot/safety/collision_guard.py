@@ -9,18 +9,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from cf_mpc.kinematics.geometry import Points, direction
+from cf_mpc.kinematics.geometry import Points, direction, shortened
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.robot.base.commands import Command, LearnedResponse
 from cf_mpc.robot.inputs.scans import ScanMonitor
 from cf_mpc.robot.safety import people_guard
 from cf_mpc.robot.safety.intrusion import Intrusion
-from cf_mpc.robot.safety.sweep import HOLD, Sweep
+from cf_mpc.robot.safety.sweep import HOLD, Sweep, swings
 
 OBSTACLE = "an obstacle is in the way"
 UNSEEN = "the scanner has not looked where the robot is to go"
@@ -29,6 +30,7 @@ INTRUDER = "something is inside robot_radius, so the robot must not turn; give i
 _SKIN, _MOST_SKIN = 0.02, 0.02  # of the radius, and m: kept for what the scan's noise hides
 _PROBING = 0.04  # m/s of a part of the robot that may yet be something else
 _PROBING_TICKS = 30  # after each so many it probes that much faster, in case of a dead band
+_ABEAM = 0.35  # radii ahead or behind
 _ALIKE = 0.002  # m of gap, within which two ways to stop are as good
 
 
@@ -77,7 +79,12 @@ class CollisionGuard:
         if intruder is not None and command.turn_rate:
             command, danger = Command(command.linear), Danger(INTRUDER, intruder)
         safe = None
-        for candidate in _less_and_less(command, abs(state.aim) / model.gain, limits):
+        before = abs(state.aim) / model.gain
+        candidates = _less_and_less(command, before, limits)
+        if command.turn_rate and swings(model, limits):  # turning away swings it nearer
+            straight = Command(shortened(command.linear, max(before, _PROBING, limits.min_speed)))
+            candidates = chain(candidates, [straight] * bool(command.linear))
+        for candidate in candidates:
             found = self.danger_of(candidate, state, model, limits)
             if found is None:
                 safe = candidate
@@ -115,8 +122,11 @@ class CollisionGuard:
         points = self.intrusion.without_its_wall(self._obstacles(start, reach), sweep)
         if not len(points):
             return None
-        present = footprint.distances((points - start) / sweep.headings[0])
-        depths = np.minimum(present - 1e-9, skin) - sweep.gaps(points, skin)
+        local = (points - start) / sweep.headings[0]
+        least = np.minimum(footprint.distances(local) - 1e-9, skin)
+        if sweep.slips_past:
+            least[(np.abs(local.real) < _ABEAM * footprint.radius) & (least > 0)] /= 4
+        depths = least - sweep.gaps(points, skin)
         worst = int(np.argmax(depths))
         return Danger(OBSTACLE, points[worst], depths[worst]) if depths[worst] > 0 else None
 

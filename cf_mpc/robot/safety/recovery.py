@@ -87,6 +87,11 @@ class Recovery:
             yield from self._look(danger, bearing)
             if self._state.heading != state.heading:
                 return
+        if abs(cmath.phase(bearing / state.heading)) < math.pi / 2 and not self._danger(
+            1, state.heading
+        ):
+            yield from self._step(1, self._limits.radius / 3)
+            return
         away = -1 if ((danger.place - state.position) / state.heading).imag > 0 else 1
         for angle in _ANGLES:
             for heading in (bearing * cmath.rect(1, side * angle) for side in (away, -away)):

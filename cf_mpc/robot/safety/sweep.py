@@ -22,7 +22,14 @@ HOLD = 0.1  # s for which a command must be good, since the next one may be lost
 _OVERRUN = 0.1  # of a disc's radius, kept free beyond the place of rest for the noise of the pose
 _POLYGON_OVERRUN = 0.01  # m likewise; an outline is given so that the robot may come near things
 _PIVOT = 0.8  # of the way to a skid steer's pivot, likewise
+_SWING = 0.1  # radii to the pivot, from which a turn swings the body noticeably
+_SLOW = 0.3  # m/s
 _MOST_OUTLINES = 12  # poses at which the ground is looked at
+
+
+def swings(model: LearnedResponse, limits: RobotLimits) -> bool:
+    """Whether the robot is a disc whose middle swings out when it turns."""
+    return abs(model.pivot) > _SWING * limits.radius and not limits.footprint.corners
 
 
 class Sweep:
@@ -30,6 +37,7 @@ class Sweep:
 
     Attributes:
         reach: How far the turning point travels.
+        slips_past: It is a skid steer's creep straight on: its only way past something beside it.
     """
 
     def __init__(
@@ -44,12 +52,13 @@ class Sweep:
         )
         overrun = _POLYGON_OVERRUN if limits.footprint.corners else _OVERRUN * limits.radius
         # A disc whose pivot has come nearer than its middle may, could never turn away again.
-        overrun = max(overrun, 0.0 if limits.footprint.corners else _PIVOT * model.pivot)
+        overrun = max(overrun, _PIVOT * model.pivot * swings(model, limits))
         onward = overrun * direction(command.linear, 0j) * headings[-1]
         self.places: Points = np.append(places, places[-1] + onward)
         self.headings: Points = np.append(headings, headings[-1])
         self._lengths = arc_lengths(self.places)
         self.reach = float(self._lengths[-1])
+        self.slips_past = swings(model, limits) and not command.turn_rate and speed < _SLOW
 
     def gaps(self, points: Points, most: float) -> Array:
         """Return how near the body may come to each point; a gap above `most` may be inexact.
