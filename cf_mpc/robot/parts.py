@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cf_mpc.errors import InputError
+from cf_mpc.kinematics.footprint import Footprint
 from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.kinematics.motion_models import Bicycle, MotionModel, Omnidirectional, Unicycle
 from cf_mpc.perception.known_obstacles import KnownObstacles
@@ -45,6 +46,7 @@ class Parts:
         self._recovering: object = None
         self.maps = Maps(self._placement, _unusable_maps(settings))
         self._router: Router = TerrainRouter(self.maps)
+        self._handover: Handover | None = None
         self._known: KnownObstacles | None = None
         inputs = [self.odometry.trouble, self.friction.trouble, self.maps.trouble]
         if settings.avoids:
@@ -52,7 +54,7 @@ class Parts:
             self.scanner = ScanMonitor(settings, self.odometry, self.frames, *poses)
             self._router = router = ObstacleRouter(self.scanner.scene.memory, self.maps)
             self._known = router.known
-            self.guard = CollisionGuard(self.scanner, lambda: router.known.kept_out)
+            self.guard = CollisionGuard(self.scanner, lambda: router.known.kept_out, self._disc)
             if settings.takes_velocity and not settings.steering:
                 sideways = settings.drive == "holonomic"
                 self._recovery = Recovery(self.guard, self.scanner.ground, sideways=sideways)
@@ -76,6 +78,9 @@ class Parts:
         """Return what to aim at in place of the plan, while that would be held by the guard."""
         step, drive = self.planning.step, self.drive
         if not (self._recovery and isinstance(step, RouteStep)):
+            return None
+        if self._handover and not self._handover.disc:  # a manoeuvre finds its own way out
+            self._recovery.reset()
             return None
         if self.goals.trip is not self._recovering:
             self._recovering = self.goals.trip
@@ -122,6 +127,9 @@ class Parts:
             if part:
                 part.settings = settings
 
+    def _disc(self) -> Footprint | None:
+        return self._handover.disc if self._handover else None
+
     def _placement(self, frame: str) -> Pose:
         """Return where a frame lies in the planning frame, or raise `NoTransformError`."""
         assert self.odometry.motion is not None
@@ -132,8 +140,8 @@ class Parts:
         if not settings.limited:
             return CartPlanner(settings, self.friction)
         scene, limits = self.scanner.scene if self.scanner else None, settings.limits
-        handover = Handover(self._router, self._known) if limits.manoeuvres else None
-        return RoutePlanner(settings, self.drive, self._body, self._router, scene, handover)
+        self._handover = Handover(self._router, self._known) if limits.manoeuvres else None
+        return RoutePlanner(settings, self.drive, self._body, self._router, scene, self._handover)
 
 
 def _drive_and_model(

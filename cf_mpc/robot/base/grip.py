@@ -68,8 +68,7 @@ class Estimate:
 class GripEstimator:
     """Takes the slides that matching finds.
 
-    Skid steering drags the tyres sideways in every turn, which uses up most of the grip. A slide
-    along the wheels then shows only what that leaves, and is kept apart.
+    Skid steering drags the tyres sideways in every turn, which uses up most of the grip.
 
     A small slide to the side looks just like a skid steer's swing. The robot then plans its speeds
     as if it was a slide, and the braking that this calls for shows which it was.
@@ -80,9 +79,9 @@ class GripEstimator:
 
     def __init__(self, radius: float) -> None:
         self._radius, self._meter, self._time = radius, SlipMeter(radius), -math.inf
-        self._whole, self._in_turns = Estimate(), Estimate()
+        self._estimate = Estimate()
         self._suspected, self._suspected_at, self._swings = math.inf, -math.inf, False
-        self.slip, self._sure = 0j, False
+        self.slip, self._sure, self._now = 0j, False, 0.0
 
     @property
     def pivot(self) -> float:
@@ -92,27 +91,28 @@ class GripEstimator:
     @property
     def grip(self) -> tuple[float, float]:
         """The coefficient of friction, infinite before the first slide, and its doubt."""
-        factor, whole, in_turns = self._scrub_factor(0.0), self._whole, self._in_turns
-        if whole.value <= factor * in_turns.value:
-            return whole.value / GRAVITY, whole.doubt / GRAVITY
-        return factor * in_turns.value / GRAVITY, factor * in_turns.doubt / GRAVITY
+        return self._estimate.value / GRAVITY, self._estimate.doubt / GRAVITY
 
     def within(self, limits: RobotLimits, *, watching: bool) -> RobotLimits:
         """Return the stated limits, with what the ground may be relied on for.
 
         While matching is `watching`, the robot is taken for a skid steer until it has turned.
         """
-        measured = min(self._whole.relied_on, self._scrub_factor(0.0) * self._in_turns.relied_on)
+        measured, clearly = self._estimate.relied_on, self._meter.skid_steering
+        if clearly is None:
+            clearly = watching or measured < math.inf
         traction = min(measured, max(limits.acceleration, ASSUMED))
         return limits._replace(
             acceleration=min(limits.acceleration, traction),
             traction=traction,
-            scrubbing=traction / self._scrub_factor(watching or measured < math.inf),
+            scrubbing=traction / (1 + _SCRUBBED * clearly),
             suspected_grip=self._suspected,
         )
 
-    def observe(self, now: float, slides: Sequence[Slide]) -> None:
-        """Take the latest slides, of which the last may be new."""
+    def observe(self, now: float, slides: Sequence[Slide], told_turn: float) -> None:
+        """Take the latest slides, of which the last may be new, and the turn rate commanded."""
+        fading = math.exp(-abs(now - self._now) / _WINDOW)
+        self._now, self._meter.told_turn = now, max(abs(told_turn), fading * self._meter.told_turn)
         if not slides or now - slides[-1].time > 2 * _WINDOW + slides[-1].doubt:
             self.slip = 0j
         if abs(now - self._suspected_at) > _SUSPECTED:
@@ -129,20 +129,24 @@ class GripEstimator:
         if _is_steady(window) and _is_steady(steady := Window.of(latest(slides, _MEMORY, 4))):
             meter.calibrate(steady, elapsed)
             if meter.is_miscalibrated and not self._sure:  # so what passed for slides was this
-                self._whole, self._in_turns = Estimate(), Estimate()
+                self._estimate = Estimate()
         elif all(slips):
             self._measure(window, sum(slips), elapsed)
-        elif any(slips) and abs(window.given) > ASSUMED and self._whole.value == math.inf:
+        elif any(slips) and abs(window.given) > ASSUMED and self._estimate.value == math.inf:
             # On good ground a slide is over within the window. Its peak is noisy, its mean low.
             peak = max(abs(Window.of(recent[i : i + 3]).given) for i in range(len(recent) - 2))
             given = window.given * (1 + peak / abs(window.given)) / 2
             self._measure(window._replace(given=given), sum(slips), elapsed)
-        if not all(slips) and (proven := abs(window.given) - 2 * window.noise) > self._whole.value:
-            self._whole.measure(proven, window.noise, elapsed)
+        if (
+            not all(slips)
+            and (proven := abs(window.given) - 2 * window.noise) > self._estimate.value
+        ):
+            self._estimate.measure(proven, window.noise, elapsed)
         if not any(slips):
             meter.find_pivot(window, elapsed)
             self._judge_a_swing(window)
-            self._recover(elapsed * (window.speed > _MOVING))
+            self._judge_a_drag(window, elapsed)
+            self._estimate.recover(elapsed * (window.speed > _MOVING))
 
     def _measure(self, window: Window, slip: complex, elapsed: float) -> None:
         """Friction acts against the slip."""
@@ -156,12 +160,20 @@ class GripEstimator:
         if not sure and surplus < _WHEELS * given:
             return
         self._sure |= sure
-        if window.is_turning and not sideways:  # spinning the body up takes its share too
-            self._in_turns.measure(given + spin, window.noise, elapsed)
-        else:
-            self._whole.measure(math.hypot(given, spin), window.noise, elapsed)
+        self._estimate.measure(math.hypot(given, spin), window.noise, elapsed)
         if sideways:
             self._meter.unlearn_pivot()
+
+    def _judge_a_drag(self, window: Window, elapsed: float) -> None:
+        """A skid steer that falls behind its wheels in a turn shows what turning leaves."""
+        meter, heading = self._meter, window.middle.heading
+        slip = meter.between(window.first, window.last, window.asked, scrubs=False) / heading
+        asked, given = (window.asked / heading).real, (window.given / heading).real
+        behind = abs(asked) - abs(given) > _WHEELS * abs(given) + 2 * window.noise
+        if meter.skid_steering != 0 and behind and asked * given > 0 > slip.real * given:
+            grip = (1 + _SCRUBBED) * (abs(given) + window.spin * self._radius / 2)
+            if abs(slip.real) > abs(slip.imag) and grip < min(self._estimate.value, ASSUMED):
+                self._estimate.measure(grip, (1 + _SCRUBBED) * window.noise, elapsed)
 
     def _judge_a_swing(self, window: Window) -> None:
         given = abs(window.given)
@@ -169,17 +181,8 @@ class GripEstimator:
             self._suspected, self._swings = math.inf, bool(self._meter.skid_steering)
         elif not self._swings and given > _LEAST and self._suspected == math.inf:
             swing = self._meter.between(window.first, window.last, window.asked, scrubs=False)
-            if swing and self._whole.value > given:
+            if swing and self._estimate.value > given:
                 self._suspected, self._suspected_at = given, window.last.time
-
-    def _scrub_factor(self, otherwise: float) -> float:
-        """Return the whole grip over what a turn leaves, with a guess at an unknown steering."""
-        clearly = self._meter.skid_steering
-        return 1 + _SCRUBBED * (otherwise if clearly is None else clearly)
-
-    def _recover(self, elapsed: float) -> None:
-        self._whole.recover(elapsed)
-        self._in_turns.recover(elapsed)
 
 
 def _is_steady(window: Window) -> bool:

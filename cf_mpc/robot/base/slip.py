@@ -16,7 +16,7 @@ import numpy as np
 
 from cf_mpc.robot.inputs.correction import Slide
 
-TURNING = 0.15  # rad/s
+_TURNING = 0.15  # rad/s
 
 _STILL = 0.025  # m/s of slip that are noise
 _CALIBRATION = 0.03  # of the speed, by which wheels may be wrong beyond what is learned
@@ -68,7 +68,7 @@ class Window(NamedTuple):
     @property
     def is_turning(self) -> bool:
         """Whether the body turns noticeably."""
-        return abs(cmath.phase(self.last.heading / self.first.heading)) > TURNING * self.span
+        return abs(cmath.phase(self.last.heading / self.first.heading)) > _TURNING * self.span
 
 
 class SlipMeter:
@@ -76,11 +76,13 @@ class SlipMeter:
 
     Attributes:
         pivot: The metres ahead of its middle about which the body turns.
+        told_turn: The largest turn rate that was commanded lately, which the owner keeps up.
     """
 
     def __init__(self, radius: float) -> None:
         self._scrub = _SCRUB * radius + 1e-9
         self._bias, self.pivot, self._turned = 0j, 0.0, 0.0
+        self.told_turn = 0.0
         self._earlier: deque[tuple[float, float, float]] = deque()
 
     @property
@@ -102,7 +104,11 @@ class SlipMeter:
         heading = first.heading * cmath.sqrt(turned)
         local, late = slip / heading, last.doubt * asked / heading
         scrub = scrubs * self._scrub * abs(cmath.phase(turned)) / span
-        along = abs(local.real) - abs(late.real) - 2 * scrub - _CALIBRATION * abs(rolling)
+        # A skid steer's two sides are told different speeds, and its body may keep either.
+        sides = scrubs * 2 * self._scrub * self.told_turn * (self.skid_steering != 0)
+        along = (
+            abs(local.real) - abs(late.real) - max(2 * scrub, sides) - _CALIBRATION * abs(rolling)
+        )
         across = abs(local.imag) - abs(late.imag) - scrub - _CALIBRATION * abs(rolling) / 3
         if math.hypot(max(along, 0.0), max(across, 0.0)) <= _STILL + last.jitter / span / 2:
             return 0j

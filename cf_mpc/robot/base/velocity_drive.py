@@ -56,7 +56,7 @@ class VelocityDrive(Drive):
         self._heading = motion.heading
         if not self.settings.avoids:
             return
-        self.grip.observe(time, self.correction.slides)
+        self.grip.observe(time, self.correction.slides, self._sent.turn_rate)
         if self._zeros_left > 0:
             pose = self.correction.pose.carry(Pose(motion.position, motion.heading))
             self._error.observe(time, pose, self._base.log, self._model())

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cf_mpc.kinematics.footprint import Footprint
 from cf_mpc.kinematics.geometry import Points, direction, shortened
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
@@ -43,7 +44,13 @@ class Danger(NamedTuple):
 
 
 class CollisionGuard:
-    """Cuts commands. `kept_out` gives the edges of the keepout zones, which count as returns.
+    """Cuts commands.
+
+    Args:
+        scanner: Has the scans.
+        kept_out: Gives the edges of the keepout zones, which count as returns.
+        as_disc: Gives the disc that stands for an outline, while the robot is routed as that disc.
+            It then comes no nearer to anything than it can turn.
 
     Attributes:
         danger: Why the latest command that was to move the robot was cut, if it was.
@@ -52,7 +59,13 @@ class CollisionGuard:
         intrusion: What is known of things inside a disc's radius.
     """
 
-    def __init__(self, scanner: ScanMonitor, kept_out: Callable[[], Points]) -> None:
+    def __init__(
+        self,
+        scanner: ScanMonitor,
+        kept_out: Callable[[], Points],
+        as_disc: Callable[[], Footprint | None],
+    ) -> None:
+        self._as_disc = as_disc
         self._scanner, self._kept_out, self.intrusion = scanner, kept_out, Intrusion()
         self.danger: Danger | None = None
         self.stopped, self.cuts, self._probes = False, 0, 0
@@ -75,6 +88,7 @@ class CollisionGuard:
         people = self._scanner.scene.people(now + model.delay)
         if (allowed := people_guard.limit_among(people, command, state, model, limits)) != command:
             command, danger = allowed, Danger(people_guard.CAUSE, state.position)
+        limits = self._shaped(limits)
         intruder = self.intrusion.update(self._scanner.ground.latest, limits)
         if intruder is not None and command.turn_rate:
             command, danger = Command(command.linear), Danger(INTRUDER, intruder)
@@ -102,6 +116,7 @@ class CollisionGuard:
         self, command: Command, state: BodyState, model: LearnedResponse, limits: RobotLimits
     ) -> Danger | None:
         """Say what is wrong with a command, or return None if it is safe."""
+        limits = self._shaped(limits)
         sweep, ground = Sweep(command, state, model, limits), self._scanner.ground
         if danger := self._contact(sweep, limits):
             return danger
@@ -112,6 +127,10 @@ class CollisionGuard:
         finely = any(scan.has_blind_beams for scan in ground.latest)
         place = ground.unseen(*sweep.leading_outline(finely=finely), backwards=backwards)
         return None if place is None else Danger(UNSEEN, place)
+
+    def _shaped(self, limits: RobotLimits) -> RobotLimits:
+        disc = self._as_disc()
+        return limits._replace(footprint=disc) if disc else limits
 
     def _contact(self, sweep: Sweep, limits: RobotLimits) -> Danger | None:
         """Find the worst contact. From a return that is too near, a sweep may only lead away."""
