@@ -22,6 +22,7 @@ from cf_mpc.study.robustness import NOISE
 from cf_mpc.study.robustness import run as run_job
 
 STEPS, PUSH = 100, 0.05
+TIED = 1e-10  # of the cost, to which the solver finds it
 SETTLED = 1e-6
 """The cost of a plan, in the Regulator's scales, below which its move is over."""
 
@@ -89,8 +90,13 @@ def regulated(job: dict[str, Any], *, noisy: bool = False) -> tuple[Outcome, Any
         lqr.plan(A, B, x, x_ref, drift=drift, u_previous=u, u_ref=u_ref).inputs[0]
         for x, x_ref, drift, u, u_ref in fixed
     ]
+    # Errors within a dead time can so outweigh an input that two of them cost the same.
+    again = Regulator(job["A"], job["B"], **job["options"])
+    costs = np.array([again.step(x, setpoint).cost for x in states])
+    tied = np.isclose(costs, [plan.cost for plan in plans], rtol=TIED, atol=0.0)[:, None]
+    right = np.where(tied, runs["loop"].first_inputs, runs["cold"].first_inputs)
     wrong = {
-        "loop": _wrong(runs["loop"], runs["cold"].first_inputs, posed.values["u_scale"]),
+        "loop": _wrong(runs["loop"], right, posed.values["u_scale"]),
         "DAQP": _wrong(runs["DAQP"], np.array(quadratic), posed.values["u_scale"]),
     }
     return Outcome(runs, wrong), np.array([plan.cost > SETTLED for plan in plans])

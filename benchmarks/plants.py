@@ -75,6 +75,7 @@ def grows(job: Job, regulator: OutputRegulator, gain: float = 1.0, later: float 
     regulator.reset()
     setpoint = 0.01 * np.array(job.setpoint)
     plant = changed(job.model, gain, later)
+    job = job._replace(steps=max(job.steps, round(10 * later)))
     inputs = run(job, plant, lambda y: regulator.step(y, setpoint).inputs[0], 0.0, 0.0)[1]
     _, earlier, last = (abs(each).max() for each in np.array_split(np.diff(inputs, axis=0), 3))
     return bool(last > 0.9 * earlier and last > 1e-6) or abs(inputs[-1]).max() > 0.99

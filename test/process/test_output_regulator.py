@@ -219,6 +219,20 @@ def test_a_limit_on_speed_is_ridden_without_chatter():
     assert record.inputs[40:].std() < 0.06
 
 
+@pytest.mark.parametrize(("distance", "past"), [(10, 0.11), (150, 0.02)])
+def test_a_weaker_plant_still_has_room_to_brake(distance, past):
+    plant = model(PLANTS["far to brake"][0], 0.8)
+    record = run(designed("far to brake"), plant, 100 + 3 * distance, {0: {"setpoint": distance}})
+    assert record.outputs.max() == pytest.approx(distance, rel=past)
+
+
+def test_an_unstable_plant_stops_short_of_a_setpoint_out_of_its_reach():
+    record = run(
+        designed("unstable"), model(PLANTS["unstable"][0]), 400, {0: {"setpoint": 5}}, 0.002
+    )
+    assert 0.9 < record.outputs[200:].min() <= record.outputs.max() < 1
+
+
 def test_a_leaning_pole_is_caught_and_moved_within_its_limits():
     A = [[0, 1, 0, 0], [0, 0, -0.7, 0], [0, 0, 0, 1], [0, 0, 15.8, 0]]
     cart = Model.from_system((A, [0, 1, 0, -1.5], np.eye(4)[[0, 2]]), 0.02)
@@ -247,7 +261,7 @@ def test_health_tells_a_good_plant_from_a_wrong_one_and_from_a_cycle():
 
     assert all(health(steps, 1.2, 0.5).ok for steps in (20, 60, 200))
     assert health(20, -1).unlike_model == health(20, 0.05).unlike_model == ("y[0]",)
-    assert health(200, 4).cycling == health(300, 1, 10).cycling == ("u[0]",)
+    assert health(200, 4).cycling == health(450, 1, 10).cycling == ("u[0]",)
     assert not health(300, 1e-9).ok
 
 

@@ -187,7 +187,9 @@ def test_once_it_has_arrived_it_needs_no_solver_and_misses_nothing():
         (there, {"drift": 0.01 * B[:, 0]}, -1),
         (there, {"u_previous": 0.9}, 1),
     ]:
-        plan = pickle.loads(pickle.dumps(regulator)).step(x, **changes)
+        regulator.reset()
+        drive(regulator, [1] * 300, push=0.1)
+        plan = regulator.step(x, **changes)
         assert plan.iterations > 0
         assert way * (plan.inputs[0] + 0.1) > 1e-5
 

@@ -1,6 +1,7 @@
 """The Regulator on a plant that is late, stronger or in trouble."""
 
 import json
+import pickle
 from unittest import mock
 
 import numpy as np
@@ -33,6 +34,7 @@ def test_it_finds_how_the_input_acts_and_says_so(gain, lateness):
     assert regulator.actuation.gains == pytest.approx([gain], rel=0.02)
     assert regulator.actuation.lateness == pytest.approx(lateness, abs=0.02)
     assert response.outputs[-1] == pytest.approx(0.002, rel=1e-3)
+    regulator = pickle.loads(pickle.dumps(regulator))
     assert str(regulator.health) == "not as the model predicts: u[0]"
 
 

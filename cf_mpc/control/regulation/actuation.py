@@ -17,7 +17,7 @@ _CHANCE = 1e-6  # with which noise, or an upset, could fit as well
 _UNEXPLAINED = 0.02  # the most that a fit may leave of the prediction errors' squares
 _GAIN, _LATENESS = 1.22, 0.2  # errors that the loop bears as it is
 _MOST_GAIN = 4.0
-_AT_ONCE = 0.01  # of the prediction errors, within which the first two steps must be explained
+_AT_ONCE = 0.01  # of the prediction errors, within which lateness must explain the first steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +70,14 @@ def better_actuation(known: Actuation, inputs: Array, effects: Array) -> Actuati
 
 def _guess(inputs: Array, errors: Array, believed: Array) -> Array | None:
     """From one step or two, only a whole step of lateness can be told, or only a gain."""
-    changes = [np.array([0.0, believed.sum()]) - believed]
-    if np.ptp(acting := inputs @ believed) > 0.5 * abs(acting).max():
-        changes.append(believed * (acting @ errors) / (acting @ acting))
-    fits = (
-        each for each in changes if abs(errors - inputs @ each).max() < _AT_ONCE * abs(errors).max()
-    )
-    return next(fits, None)
+    late, acting = np.array([0.0, believed.sum()]) - believed, inputs @ believed
+    if abs(errors - inputs @ late).max() < _AT_ONCE * abs(errors).max():
+        return late
+    if np.ptp(acting) <= 0.5 * abs(acting).max():  # a push would look the same
+        return None
+    share = acting @ errors / (acting @ acting)
+    exact = abs(errors - share * acting).max() < _CHANCE**0.5 * abs(errors).max()
+    return share * believed if exact else None
 
 
 def _explanation(inputs: Array, errors: Array) -> Any:

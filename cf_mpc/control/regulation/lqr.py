@@ -50,9 +50,10 @@ def riccati(A: Array, B: Array, Q: Array) -> Array:
     with np.errstate(all="ignore"):
         for _ in range(_DOUBLINGS):
             try:
-                moved, spread = np.split(np.linalg.solve(identity + G @ P, np.hstack([A, G])), 2, 1)
+                both = np.linalg.solve(identity + G @ P, np.concatenate([A, G], axis=1))
             except np.linalg.LinAlgError:
                 break
+            moved, spread = both[:, : len(A)], both[:, len(A) :]
             P, G, A = P + A.T @ P @ moved, G + A @ spread @ A.T, A @ moved
             P, G = (P + P.T) / 2, (G + G.T) / 2
             if abs(A).max() < 1e-9 and np.isfinite(P).all():

@@ -123,8 +123,6 @@ class Regulator:
         self._memory = Memory(self.plant)
         self._steering: Steering | None = None
         self._given_target: Array | None = None
-        self._arrival: Arrival | None = None
-        self._arrived = False
         self._begin_history()
 
     def step(
@@ -219,17 +217,22 @@ class Regulator:
         memory.input, memory.values[memory.drift], self._given_target = applied, known, target
         self._drift, self._arrived = known.copy(), False
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_history": list(self._history.steps), "_arrival": None}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update({"_arrived": False, "_arrival": None, **state})
-        if "_history" not in state:  # saved before there was one
-            self._begin_history()
+        """Older pickles have no history, and get what a new Regulator has."""
+        self.__dict__.update(state)
+        self._begin_history()
+        self._history.steps.extend(state.get("_history", []))
+        self.actuation = state.get("actuation")
 
     def _begin_history(self) -> None:
-        self._history, self._drift = (
-            History(self.plant),
-            self._memory.values[self._memory.drift].copy(),
-        )
+        self._history = History(self.plant)
+        self._drift = self._memory.values[self._memory.drift].copy()
         self.actuation: Actuation | None = None
+        self._arrival: Arrival | None = None
+        self._arrived = False
 
     def _solved(self, steering: Steering, state: Array) -> Plan:
         """Plan by the solver, and note the input and the prediction."""
@@ -257,7 +260,7 @@ class Regulator:
         if plan.status is Status.SOLVED:
             memory.values[memory.prediction] = plan.states[0]
         else:
-            values, plant = memory.values, course.design.plant
+            values, plant = memory.values, self._started().course.design.plant
             moved = plant.A @ values[memory.state] + plant.B @ memory.input
             values[memory.prediction] = moved + values[memory.drift] + values[memory.disturbance]
         return plan

@@ -23,12 +23,14 @@ SAFE_GAINS, _SAFE_DELAY = (0.45, 2.0), 1  # it stays stable with these, whatever
 
 _OF_RATE = 0.25  # the deviation that noise may give an input's change, as a share of its limit
 _OF_DEAD_TIME, _OF_TIMES = 2 / 3, 1 / 2  # the errors of a dead time and a lag, over a gain's
+# From this many rad a step, a fraction of a step changes the plant's gain and phase past knowing.
+_UNKNOWN_FROM, _MOST_TRUST = 1.2, 0.5  # and the most complementary sensitivity there
 _LOAD = 0.3  # the typical load over the typical move, both as inputs
 _WEAR = 0.003  # the price of the inputs' travel, over that of an error: it keeps them from ringing
 _WEAR_IF_UNSTABLE = 0.05  # an input at its bound holds nothing
 _SWEEP = 3.0  # steps: an input that needs longer for its unit is dearer in proportion
 _LOST = 30.0  # an unstable loop's error over the model's
-_SENSITIVITY_PRICE, _JITTER_PRICE, _UNSAFE_PRICE = 6.0, 2.0, 1.0
+_SENSITIVITY_PRICE, _JITTER_PRICE, _UNKNOWN_PRICE, _UNSAFE_PRICE = 6.0, 2.0, 2.0, 1.0
 _EVALUATIONS = 140
 _MANY_STATES = 80
 _RANGE = 9.0  # of each logarithm, either way
@@ -67,6 +69,7 @@ class Judge:
         self._errors = np.array([*wrong, *unsafe]) - spectrum.model
         self._turns = np.ones(self._errors.shape[:2], complex)
         self._turns[1:3] = slow_turns, quick_turns
+        self._unknown = spectrum.frequencies > _UNKNOWN_FROM
         self._change = (1 - np.exp(-1j * spectrum.frequencies))[:, None, None]
         wear = _WEAR * (plant.dead_steps + 2) + _WEAR_IF_UNSTABLE * plant.unstable
         self._wear = wear / np.minimum(_SWEEP * plant.rate, 1.0)[:, None]
@@ -90,6 +93,7 @@ class Judge:
         sums = self._absolute_sums(errors) + self._absolute_sums(self._wear * inputs)
         sums = np.where(stable[:count], np.minimum(sums, _LOST * sums[0]), _LOST * sums[0])
 
+        trust = peak(same - sensitivity[self._unknown]) / _MOST_TRUST
         noisy = answer * plant.noise
         jitter = max(
             spectrum.deviation(noisy).max() / MOST_JITTER,
@@ -98,6 +102,7 @@ class Judge:
         return (
             math.log(sums.mean())
             + _SENSITIVITY_PRICE * math.log(max(peak(sensitivity) / MOST_SENSITIVITY, 1.0))
+            + _UNKNOWN_PRICE * math.log(max(trust, 1.0))
             + _JITTER_PRICE * math.log(max(jitter, 1.0))
             + _UNSAFE_PRICE * float(np.log(1 + abs(determinants[~stable] - 1).max(axis=1)).sum())
         )

@@ -14,6 +14,7 @@ from cf_mpc.process.identification.shapes import Excitation, Path, Shape
 
 WHITE = 2.0  # the memory below which errors are noise
 
+_WRONG_ORDER = 0.005  # of a gain: the bias from lags that are too short to show
 _STRONG = 6.0  # evidence
 _OF_NOISE, _OF_DRIFT = 0.7, 0.25  # of a simpler fit's misfit, where what is left is noise, or not
 _LEAST_FREEDOM = 5.0
@@ -164,6 +165,7 @@ class Regression:
         if sum(map(bool, trial.paths)) == 1:
             mimicked[:] = 0.0
         statistical = stdtrit(freedom, _CONFIDENCE) * deviations
+        statistical = np.maximum(statistical, _WRONG_ORDER * abs(trial.weights))
         return np.maximum(statistical, mimicked / np.maximum(columns.std(axis=0), 1e-300))
 
     def guess(
