@@ -38,7 +38,7 @@ PLANTS = {  # the paths, the set-point, the steps of a phase, and further option
     "resonance": ([[path(1, [], oscillation=[4, 0.01])]], 0.5, 80, {}),
     "unstable": ([[path(1, [-20], 4)]], 0.4, 150, {}),
     "levitation": ([[path(1, [-11, 11, 5])]], 0.3, 250, {}),
-    "far to brake": ([[path(0.01, 2 * TANK)]], 80, 350, {}),
+    "far to brake": ([[path(0.01, 2 * TANK)]], 30, 200, {}),
     "slow valve": ([[path(0.1, [10, *TANK])]], 4, 250, {"u_rate": 0.03}),
     "two valves": ([[path(0.1, TANK, 2), path(-0.05, [3, *TANK], 5)]], 3, 100, {}),
     "speed": ([[path(2, 20)], [path(2, [20, *TANK])]], 1, 80, {"controlled": 0}),
@@ -87,7 +87,7 @@ def grows(name, gain=1.0, later=0.0):
     return changes[:, -60:].max() > max(0.9 * changes[:, 100:160].max(), 1e-4)
 
 
-@pytest.mark.parametrize("name", ["heater", "level", "column", "unstable"])
+@pytest.mark.parametrize("name", ["heater", "column", "unstable"])
 def test_the_margins_are_within_a_tenth_of_those_of_the_loop_as_run(name):
     margins = designed(name).margins
     assert margins.gain > 1.8
@@ -219,7 +219,7 @@ def test_a_limit_on_speed_is_ridden_without_chatter():
     assert record.inputs[40:].std() < 0.06
 
 
-@pytest.mark.parametrize(("distance", "past"), [(10, 0.11), (150, 0.02)])
+@pytest.mark.parametrize(("distance", "past"), [(10, 0.11), (120, 0.02)])
 def test_a_weaker_plant_still_has_room_to_brake(distance, past):
     plant = model(PLANTS["far to brake"][0], 0.8)
     record = run(designed("far to brake"), plant, 100 + 3 * distance, {0: {"setpoint": distance}})

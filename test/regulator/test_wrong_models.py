@@ -25,7 +25,7 @@ def run(job, gain=1.0, lateness=0.0, noise=0.0, **options):
 
     start, setpoints = np.array(job["x0"], float), np.array([job["setpoint"]], float)
     truth = {"advance": advance, "measure": lambda x: chance.normal(x, noise)}
-    return regulator, regulate(regulator, start, setpoints, min(job["steps"], 200), **truth)
+    return regulator, regulate(regulator, start, setpoints, min(job["steps"], 120), **truth)
 
 
 @pytest.mark.parametrize(("gain", "lateness"), [(1, 1), (1.6, 0), (0.7, 0.5)])

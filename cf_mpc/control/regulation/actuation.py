@@ -54,7 +54,7 @@ def better_actuation(known: Actuation, inputs: Array, effects: Array) -> Actuati
         believed = gain * np.array([1 - known.lateness, known.lateness])
         both = np.column_stack([inputs[1:, j], inputs[:-1, j]])
         errors = effects[:, j] - both @ believed
-        change = _explanation(both, errors) if len(errors) > 2 else _guess(both, errors, believed)
+        change = _explanation(both, errors) if len(errors) > 3 else _guess(both, errors, believed)
         if change is None:
             continue
         now, late = believed + change
@@ -69,7 +69,7 @@ def better_actuation(known: Actuation, inputs: Array, effects: Array) -> Actuati
 
 
 def _guess(inputs: Array, errors: Array, believed: Array) -> Array | None:
-    """From one step or two, only a whole step of lateness can be told, or only a gain."""
+    """From the first few steps, only a whole step of lateness can be told, or only a gain."""
     late, acting = np.array([0.0, believed.sum()]) - believed, inputs @ believed
     if abs(errors - inputs @ late).max() < _AT_ONCE * abs(errors).max():
         return late
@@ -82,9 +82,7 @@ def _guess(inputs: Array, errors: Array, believed: Array) -> Array | None:
 
 def _explanation(inputs: Array, errors: Array) -> Any:
     """Return the weights of the inputs that explain the errors, but for a constant push."""
-    if len(errors) > 3:  # which takes a step more to tell
-        inputs, errors = inputs - inputs.mean(axis=0), errors - errors.mean()
-    freedom = max(len(errors) - 3, 1)
+    inputs, errors, freedom = inputs - inputs.mean(axis=0), errors - errors.mean(), len(errors) - 3
     weights, left, rank, _ = np.linalg.lstsq(inputs, errors, rcond=1e-3)
     if rank < 2 or not left.size:
         return None

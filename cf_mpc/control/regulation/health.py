@@ -63,9 +63,12 @@ def rms(rows: Array) -> Array:
 
 def cycles(values: Array, least: float) -> bool:
     """Whether a signal swings back and forth by more than `least`, and does not die away."""
+    if len(values) <= _SWINGS:
+        return False
+    least = max(least, float(np.ptp(values[-len(values) // 3 :])) / 2)  # and not by its ripples
     turns: list[float] = []
     times: list[int] = []
-    low = high = float(values[0]) if len(values) else 0.0
+    low = high = float(values[0])
     rising: bool | None = None
     for time, value in enumerate(values.tolist()):
         low, high = min(low, value), max(high, value)

@@ -67,6 +67,8 @@ class Regulator:
             then allow for that, and begin from the state at which their first input will act.
     """
 
+    actuation: Actuation | None
+
     def __init__(
         self,
         A: ArrayLike,
@@ -230,7 +232,7 @@ class Regulator:
     def _begin_history(self) -> None:
         self._history = History(self.plant)
         self._drift = self._memory.values[self._memory.drift].copy()
-        self.actuation: Actuation | None = None
+        self.actuation = None
         self._arrival: Arrival | None = None
         self._arrived = False
 
