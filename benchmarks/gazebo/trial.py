@@ -62,7 +62,7 @@ class GazeboTrial:
         """Drive and score."""
         robot = scene.jackal_sdf(self.gazebo.plugin, self.tyres, self.grip)
         sdf = scene.world_sdf(self.world, robot)
-        with self._link() as link, serve(self.gazebo.prefix, sdf, self.seed) as server:
+        with serve(self.gazebo.prefix, sdf, self.seed) as server, self._link() as link:
             return _Drive(server, link, self.world, self.seed).finish()
 
     @contextmanager

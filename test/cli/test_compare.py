@@ -101,7 +101,7 @@ def test_a_trip_among_people_is_drawn_and_filmed(cf_mpc, tmp_path):
         film.seek(film.n_frames - 1)
         last = np.array(film.convert("RGB"), int)
     amber = [np.nonzero(abs(each[:-28] - (230, 149, 0)).sum(2) < 40)[1] for each in (first, last)]
-    metres = (np.median(amber[1]) - np.median(amber[0])) * 15.9 / 720
+    metres = (np.median(amber[1]) - np.median(amber[0])) * 15.9 / 650
     assert metres == pytest.approx(0.45, abs=0.15)
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageColor
 
-from cf_mpc.cli.plots.scenery import PERSON, SOLID, circle, draw_world, frame_about, rim
+from cf_mpc.cli.plots.scenery import ICE, PERSON, SOLID, circle, draw_world, frame_about, rim
 from cf_mpc.cli.plots.style import AMBER, BLUE, PURPLE, RED, TEAL
 from cf_mpc.errors import InputError
 from cf_mpc.kinematics.geometry import NO_POINTS, Points
@@ -20,8 +20,8 @@ from cf_mpc.sim.simulated_trip import SimulatedTrip
 
 _EVERY = 0.1  # s between frames
 _MOST_FRAMES = 180  # a longer trip is sped up
-_WIDTH, _MOST_HEIGHT, _LEGEND, _DPI = 720, 480, 28, 100  # pixels
-_COLOURS = 48
+_WIDTH, _MOST_HEIGHT, _LEGEND, _DPI = 650, 450, 28, 100  # pixels
+_PALE = 0.4  # the opacity of what is drawn faintly
 _LAST_FRAME = 1.5  # s
 _AHEAD = 2.0  # s of each person's prediction
 
@@ -68,14 +68,22 @@ class Film:
         stride = math.ceil(len(self._frames) / _MOST_FRAMES)
         screen = _Screen(self._trip, self._world)
         pictures = [screen.picture(frame) for frame in self._frames[::-stride][::-1]]
-        sample = Image.fromarray(np.vstack(pictures[:: math.ceil(len(pictures) / 8)]))
-        palette = sample.quantize(_COLOURS, method=Image.MAXCOVERAGE)  # type: ignore[attr-defined]
+        palette = _palette()
         first, *rest = (_in_colours(picture, palette) for picture in pictures)
         durations = [1000 * _EVERY] * len(rest) + [1000 * _LAST_FRAME]
         try:
             first.save(path, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
         except OSError as error:
             raise InputError("--animate", f"{path}: {error.strerror}") from None
+
+
+def _palette() -> Image.Image:
+    """Return our own colours, in full and pale. So few of them keep the file small."""
+    inks = np.array([ImageColor.getrgb(each) for each in (SOLID, PERSON, AMBER, BLUE, PURPLE)])
+    others = [ImageColor.getrgb(each) for each in ("white", ICE, TEAL, RED)]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.vstack([others, inks, 255 - _PALE * (255 - inks)]).astype("u1").tobytes())
+    return palette
 
 
 def _in_colours(picture: Any, palette: Image.Image) -> Image.Image:
@@ -114,14 +122,14 @@ class _Screen:
         """Return a frame's pixels."""
         self._canvas.restore_region(self._background)
         gone = int(np.searchsorted(self._record.times, frame.time, side="right"))
-        self._line(self._record.path[:gone], color=AMBER, linewidth=1, alpha=0.6)
+        self._line(self._record.path[:gone], color=AMBER, linewidth=1.5, alpha=_PALE)
         for place, radius in zip(
             frame.people, self._crowd.radii if self._crowd else (), strict=True
         ):
-            self._fill(place + circle(radius), color=PERSON, alpha=0.35)
+            self._fill(place + circle(radius), color=PERSON, alpha=_PALE)
         self._line(frame.legs, color=SOLID, linestyle="", marker="o", markersize=3)
         for person in frame.tracks:
-            style = {"color": BLUE, "linewidth": 1.2, "alpha": 0.4 if person.hidden else 1}
+            style = {"color": BLUE, "linewidth": 1.2, "alpha": _PALE if person.hidden else 1}
             self._line(person.position + circle(person.radius), **style)
             self._line([person.position, person.after(_AHEAD).position], **style)
         self._line(frame.chosen_way, color=PURPLE, linewidth=1.6, marker="o", markersize=2.5)
@@ -134,7 +142,7 @@ class _Screen:
     def _add_legend(self, figure: Any) -> None:
         keys = {"plan": AMBER}
         if self._crowd:
-            keys |= {"way chosen for 4 s": PURPLE, f"tracked, and {_AHEAD:g} s ahead": BLUE}
+            keys |= {"way chosen": PURPLE, f"tracked, and {_AHEAD:g} s ahead": BLUE}
         for label, colour in keys.items():
             self._axes.plot([], [], color=colour, linewidth=2, label=label)
         figure.legend(loc="lower left", ncol=3, frameon=False, fontsize=9, borderaxespad=0.3)

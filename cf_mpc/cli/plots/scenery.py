@@ -12,9 +12,8 @@ from cf_mpc.sim.ground.shapes import Cells, Shape, extent_of
 from cf_mpc.sim.ground.terrains import Extent
 from cf_mpc.sim.ground.worlds import World
 
-SOLID, PERSON = "#3b3f46", "#8a9099"
+SOLID, PERSON, ICE = "#3b3f46", "#8a9099", "#d5ebf7"
 
-_ICE = "#d5ebf7"
 _WHOLE_WITHIN = 16.0  # m; of a larger world, only the part about the trip is shown
 
 
@@ -31,7 +30,7 @@ def frame_about(world: World, points: list[complex]) -> Extent:
 def draw_world(axes: Any, world: World) -> None:
     """Draw all but the people."""
     for shape, grip in world.patches:
-        _draw_shape(axes, shape, _ICE)
+        _draw_shape(axes, shape, ICE)
         left, _, _, top = shape.extent()
         place = {"xytext": (5, -14), "textcoords": "offset points"}
         axes.annotate(f"grip {grip:g}", (left, top), color=SOLID, fontsize=9, **place)
