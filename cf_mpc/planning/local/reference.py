@@ -60,7 +60,7 @@ def reference(
     onset = cmath.rect(1, profile.angle(0.0)) if setup.sideways else 1
     speed, aim = (state.velocity / onset).real, (state.aim / onset).real
     length, turn, turn_rate, turn_aim = 0.0, 0.0, state.turn_rate, state.turn_aim
-    settling, end = step + response.doubt / 2 + _SETTLING, profile.lengths[-1]
+    settling, end = step + response.doubt / 2 + _SETTLING, float(profile.lengths[-1])
     rows = []
     for _ in range(setup.horizon):
         rest, rest_turn = length + lag.time * speed, turn + turn_lag.time * turn_rate

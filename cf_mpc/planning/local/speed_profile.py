@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
-from bisect import bisect_right
 from typing import NamedTuple
 
 import numpy as np
 
 from cf_mpc.kinematics.geometry import arc_lengths
 from cf_mpc.kinematics.limits import PREDICTED, RobotLimits
+from cf_mpc.planning.local.profile_table import ProfileTable
 from cf_mpc.planning.route.router import Route
 
 USABLE = 0.85  # of the limits on braking and turning; the rest is kept for corrections
@@ -33,7 +32,7 @@ class PlanSetup(NamedTuple):
     faces_route: bool
 
 
-class SpeedProfile:
+class SpeedProfile(ProfileTable):
     """The most speed that the route allows, and its direction, by the length along it."""
 
     def __init__(
@@ -41,12 +40,12 @@ class SpeedProfile:
     ) -> None:
         points, lengths = route.points, arc_lengths(route.points)
         lateral = _CURVES * limits.traction
-        self.braking = USABLE * min(limits.braking(lateral), limits.suspected_grip)
-        self.lengths, self.room = lengths.tolist(), route.room.tolist()
+        braking = USABLE * min(limits.braking(lateral), limits.suspected_grip)
+        self.lengths, self.room = lengths, route.room.tolist()
         spans = points[1:] - points[:-1]
         angles = np.angle(spans / heading)
         if len(points) == 2:
-            self._most, self._angles = [limits.speed, 0.0], angles.tolist() * 2
+            super().__init__(lengths, np.array([limits.speed, 0.0]), angles.repeat(2), braking)
             return
         bends = np.mod(angles[1:] - angles[:-1] + np.pi, 2 * np.pi) - np.pi
         angles[1:] = angles[0] + np.cumsum(bends)
@@ -54,47 +53,18 @@ class SpeedProfile:
         legs = np.abs(spans)
         shorter = np.minimum(legs[1:], legs[:-1]) + 1e-9
         curvature = np.abs(bends) / np.minimum(shorter, np.maximum(route.room[1:-1], 0.1)) + 1e-9
-        slip = (
-            _SKID_SLIP if limits.scrubbing < limits.traction else _SLIP
-        ) + PREDICTED * limits.tracking_error
+        slip = _SKID_SLIP if limits.scrubbing < limits.traction else _SLIP
+        slip += PREDICTED * limits.tracking_error
         most = np.minimum(limits.speed, np.maximum(route.room / slip, limits.speed / 10))
         most[1:-1] = np.minimum(most[1:-1], np.sqrt(lateral / curvature))
         if setup.sideways:
-            most[1:-1] = np.minimum(most[1:-1], np.sqrt(self.braking / 2 / curvature))
+            most[1:-1] = np.minimum(most[1:-1], np.sqrt(braking / 2 / curvature))
         if setup.faces_route:
             most[1:-1] = np.minimum(most[1:-1], USABLE * limits.turn_rate / curvature)
             swerve = np.sqrt(limits.turn_acceleration / 2 * shorter / curvature)
             most[1:-1] = np.minimum(most[1:-1], np.maximum(swerve, most[1:-1] / 2))
         most[-1] = 0.0
-        reach = 2 * self.braking * lengths
+        reach = 2 * braking * lengths
         squares = np.minimum.accumulate((most**2 + reach)[::-1])[::-1] - reach
-        self._most = np.sqrt(np.maximum(squares, 0.0)).tolist()
-        self._angles = np.append(angles, angles[-1]).tolist()
-
-    def segment(self, length: float) -> int:
-        """Return the index of the segment that holds a length, or of the nearest."""
-        return bisect_right(self.lengths, length, 1, len(self.lengths) - 1) - 1
-
-    def angle(self, length: float) -> float:
-        """Return the direction, which blends from one segment into the next about a vertex."""
-        if len(self.lengths) == 2:
-            return self._angles[0]
-        i, lengths = self.segment(length), self.lengths
-        size = lengths[i + 1] - lengths[i]
-        blend = min(size / 2, 0.1) + 1e-12
-        into = max(1 - (length - lengths[i]) / blend, 0.0) if i else 0.0
-        out = min(max(1 - (lengths[i + 1] - length) / blend, 0.0), 1.0)
-        here = self._angles[i]
-        return here + (into * (self._angles[i - 1] - here) + out * (self._angles[i + 1] - here)) / 2
-
-    def speed(self, length: float, reaction: float) -> float:
-        """Return the most v from which, after `reaction` seconds, braking keeps to the profile."""
-        i, idle = self.segment(length), self.braking * reaction
-        most = max(self._most[i], self._most[i + 1])
-        while True:
-            i += 1
-            ahead = max(self.lengths[i] - length, 0.0)
-            braked = math.sqrt(idle**2 + self._most[i] ** 2 + 2 * self.braking * ahead) - idle
-            most = min(most, max(braked, self._most[i]))
-            if i == len(self._most) - 1 or ahead >= most * reaction:
-                return most
+        most = np.sqrt(np.maximum(squares, 0.0))
+        super().__init__(lengths, most, np.append(angles, angles[-1]), braking)

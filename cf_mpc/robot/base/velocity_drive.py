@@ -37,6 +37,8 @@ class VelocityDrive(Drive):
         super().__init__(settings)
         self._base = StateEstimator()
         self.grip, self._error = GripEstimator(settings.limits.radius), PredictionError()
+        # The stated limits, and what they come to until the next odometry.
+        self._limits: tuple[RobotLimits | None, RobotLimits] = None, settings.limits
         self._sent = self._aim = Command()
         self._heading, self._parked = 1 + 0j, False
         self._zeros_left = self._slowness = self._aside = 0.0
@@ -56,6 +58,7 @@ class VelocityDrive(Drive):
         self._heading = motion.heading
         if not self.settings.avoids:
             return
+        self._limits = None, self._limits[1]
         self.grip.observe(time, self.correction.slides, self._sent.turn_rate)
         if self._zeros_left > 0:
             pose = self.correction.pose.carry(Pose(motion.position, motion.heading))
@@ -84,8 +87,11 @@ class VelocityDrive(Drive):
     def limits(self) -> RobotLimits:
         """Return the limits as stated, within the traction, and with the error of predictions."""
         limits = self.settings.limits
-        if not self.settings.avoids:
-            return limits
+        if self._limits[0] is not limits:
+            self._limits = limits, self._on_this_ground(limits) if self.settings.avoids else limits
+        return self._limits[1]
+
+    def _on_this_ground(self, limits: RobotLimits) -> RobotLimits:
         error = self._error.share
         clearance = limits.clearance + abs(self.grip.pivot) + _MISSED_OVER * error
         limits = self.grip.within(limits, watching=self.correction.known == 2)

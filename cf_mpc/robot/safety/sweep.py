@@ -24,6 +24,7 @@ _POLYGON_OVERRUN = 0.01  # m likewise; an outline is given so that the robot may
 _PIVOT = 0.8  # of the way to a skid steer's pivot, likewise
 _SWING = 0.1  # radii to the pivot, from which a turn swings the body noticeably
 _SLOW = 0.3  # m/s
+_FRONT = np.exp(1j * np.array([0, 0.5, -0.5, 1, -1, 1.4, -1.4]))  # of a disc, from its way
 _MOST_OUTLINES = 12  # poses at which the ground is looked at
 
 
@@ -84,6 +85,13 @@ class Sweep:
         Only where a scan has blind sectors need they lie so close that no sector slips between.
         """
         footprint = self._limits.footprint
+        if not (finely or footprint.corners):
+            places = np.append(self.places[0], self.places[:0:-3][::-1])
+            spans = np.diff(places)
+            moving = np.abs(spans) > 1e-6
+            ways = (spans[moving] / np.abs(spans[moving]))[:, None]
+            points = places[1:][moving, None] + footprint.radius * ways * _FRONT
+            return points.ravel(), ways.repeat(len(_FRONT)), np.tile(_FRONT == 1, len(ways))
         outline, normals = _outline(footprint, SLIVER if finely else footprint.radius / 2)
         places, headings, _ = self._poses(footprint.radius / 4, _MOST_OUTLINES)
         points = places[:, None] + headings[:, None] * outline
