@@ -129,7 +129,7 @@ class Mount(Point):
         return pose
 
 
-class Outline:
+class Polygon:
     """A simple polygon. ROS has no lists of lists, so there it is text, as in Nav2."""
 
     def __str__(self) -> str:
@@ -161,7 +161,7 @@ class Parameter:
         try:
             return self.kind.check(name, value)
         except InputError:
-            if isinstance(self.kind, Outline):  # no range would say what is wrong with it
+            if isinstance(self.kind, Polygon):  # no range would say what is wrong with it
                 raise
             raise InputError(name, f"must be {self.kind}; got {checks.shown(value)}") from None
 
@@ -198,7 +198,7 @@ class Settings:
         Flag(), False, "", "`cmd_vel` is `TwistStamped` in place of `Twist`"
     )
     footprint: Corners | None = parameter(  # noqa: RUF009 (a tuple is immutable)
-        Outline(), None, "m", "The outline about the turning point, in place of `robot_radius`"
+        Polygon(), None, "m", "The outline about the turning point, in place of `robot_radius`"
     )
     min_turning_radius: float | None = parameter(
         Real(0.05, 50), None, "m", "Of a car, at the middle of its rear axle"

@@ -12,8 +12,7 @@ from cf_mpc.kinematics.step import Step
 from cf_mpc.planning.navigator import RouteStep
 from cf_mpc.robot.base.commands import Command, LearnedResponse
 from cf_mpc.robot.base.drive import Approach, Drive, Limiter, tick_period
-from cf_mpc.robot.base.grip import GripEstimator
-from cf_mpc.robot.base.prediction_error import PredictionError
+from cf_mpc.robot.base.ground_contact import GroundContact
 from cf_mpc.robot.base.state_estimate import StateEstimator
 from cf_mpc.robot.inputs.odometry import Motion
 from cf_mpc.robot.settings import ControllerSettings
@@ -23,7 +22,6 @@ CREEP = 0.25  # m/s that a base is told while it is not seen to move; most dead 
 CREEP_TURN = 0.5  # rad/s likewise, or half the limit
 DWELL = 1.5  # s inside the tolerance that count as arrival, for a base that cannot creep nearer
 
-_MISSED_OVER = 0.5  # m of driving whose prediction error is added to the clearance
 _WELL_WITHIN = 0.75  # of a tolerance
 _NOTHING = 1e-3  # m/s and rad/s
 
@@ -36,9 +34,7 @@ class VelocityDrive(Drive):
     def __init__(self, settings: ControllerSettings) -> None:
         super().__init__(settings)
         self._base = StateEstimator()
-        self.grip, self._error = GripEstimator(settings.limits.radius), PredictionError()
-        # The stated limits, and what they come to until the next odometry.
-        self._limits: tuple[RobotLimits | None, RobotLimits] = None, settings.limits
+        self.ground = GroundContact(settings.limits.radius, self.correction)
         self._sent = self._aim = Command()
         self._heading, self._parked = 1 + 0j, False
         self._zeros_left = self._slowness = self._aside = 0.0
@@ -53,23 +49,16 @@ class VelocityDrive(Drive):
         """Take a motion, and learn from it."""
         if jumped:
             self._base.lose_track()
-            self._error.restart()
-        self._base.observe(time, motion, sliding=bool(self.grip.slip))
+        if jumped or self._zeros_left <= 0:  # while we are silent, somebody else may be driving
+            self.ground.restart()
+        self._base.observe(time, motion, sliding=bool(self.ground.grip.slip))
+        self.ground.observe(time, motion, self._base.log, self._model())
         self._heading = motion.heading
-        if not self.settings.avoids:
-            return
-        self._limits = None, self._limits[1]
-        self.grip.observe(time, self.correction.slides, self._sent.turn_rate)
-        if self._zeros_left > 0:
-            pose = self.correction.pose.carry(Pose(motion.position, motion.heading))
-            self._error.observe(time, pose, self._base.log, self._model())
-        else:  # somebody else may be driving
-            self._error.restart()
 
     def restart(self) -> None:
         """Drop the history of commands and poses."""
         self._base.restart()
-        self._error.restart()
+        self.ground.restart()
         self.correction.forget()
 
     def pose_at(self, time: float) -> Pose:
@@ -79,30 +68,18 @@ class VelocityDrive(Drive):
     def state(self, now: float) -> BodyState:
         """Return the state after the commands that are still on their way, and any slide."""
         state = self._base.state(now).seen_in(self.correction.pose)
-        if (slip := self.grip.slip) and self.correction.slides:
-            ahead = now + self._base.model.delay - self.correction.slides[-1].time
-            return state._replace(position=state.position + slip * ahead, slip=slip / state.heading)
-        return state
+        return self.ground.with_slide(state, now + self._base.model.delay)
 
     def limits(self) -> RobotLimits:
         """Return the limits as stated, within the traction, and with the error of predictions."""
-        limits = self.settings.limits
-        if self._limits[0] is not limits:
-            self._limits = limits, self._on_this_ground(limits) if self.settings.avoids else limits
-        return self._limits[1]
-
-    def _on_this_ground(self, limits: RobotLimits) -> RobotLimits:
-        error = self._error.share
-        clearance = limits.clearance + abs(self.grip.pivot) + _MISSED_OVER * error
-        limits = self.grip.within(limits, watching=self.correction.known == 2)
-        return limits._replace(tracking_error=error, clearance=clearance)
+        return self.ground.limits(self.settings.limits)
 
     def response(self) -> BaseResponse:
         """Return the response as learned."""
         model, step = self._model(), self.settings.plan_step
         lags = Lag.of(model.lag, step), Lag.of(model.turn_lag, step)
         gains = model.gain, model.turn_gain
-        unseen = self._base.unseen() + abs(self.grip.slip) ** 2 / 2 / self.limits().traction
+        unseen = self._base.unseen() + abs(self.ground.grip.slip) ** 2 / 2 / self.limits().traction
         return BaseResponse(*lags, *gains, model.doubt, unseen, model.delay, model.pivot)
 
     def model(self) -> LearnedResponse:
@@ -197,17 +174,13 @@ class VelocityDrive(Drive):
         """Return the response as learned."""
         model, names = self._base.model, ("lag", "delay", "gain", "turn_gain")
         learned = {f"base.{name}": getattr(model, name) for name in names}
-        if self.settings.avoids:
-            grip, limits = self.grip, self.limits()
-            learned |= {"grip": grip.grip[0], "grip_doubt": grip.grip[1], "base.pivot": grip.pivot}
-            learned |= {"traction": limits.traction, "prediction_error": limits.tracking_error}
-            learned |= {"slip": abs(grip.slip), "matched_directions": self.correction.known}
+        learned |= self.ground.figures(self.settings.limits)
         return learned | {"odometry_backlog": self._base.movement.backlog}
 
     def _model(self) -> LearnedResponse:
         """Return the base's model, with more doubt if ticks come slowly, as a coarse clock's do."""
         model = self._base.model
-        return model._replace(doubt=model.doubt + self._slowness, pivot=self.grip.pivot)
+        return model._replace(doubt=model.doubt + self._slowness, pivot=self.ground.grip.pivot)
 
     def _ramped(self, aim: Command, elapsed: float) -> Command:
         settings, (linear, turn_rate) = self.settings, self._sent

@@ -86,12 +86,7 @@ class Sweep:
         """
         footprint = self._limits.footprint
         if not (finely or footprint.corners):
-            places = np.append(self.places[0], self.places[:0:-3][::-1])
-            spans = np.diff(places)
-            moving = np.abs(spans) > 1e-6
-            ways = (spans[moving] / np.abs(spans[moving]))[:, None]
-            points = places[1:][moving, None] + footprint.radius * ways * _FRONT
-            return points.ravel(), ways.repeat(len(_FRONT)), np.tile(_FRONT == 1, len(ways))
+            return self._front_of_a_disc()
         outline, normals = _outline(footprint, SLIVER if finely else footprint.radius / 2)
         places, headings, _ = self._poses(footprint.radius / 4, _MOST_OUTLINES)
         points = places[:, None] + headings[:, None] * outline
@@ -107,6 +102,14 @@ class Sweep:
         middle = np.zeros(leading.shape, bool)
         middle[np.arange(len(middle)), along.argmax(axis=1)] = np.abs(onward) > lengths.max(1) / 2
         return points[1:][leading], ways[leading], middle[leading]
+
+    def _front_of_a_disc(self) -> tuple[Points, Points, Any]:
+        places = np.append(self.places[0], self.places[:0:-3][::-1])
+        spans = np.diff(places)
+        moving = np.abs(spans) > 1e-6
+        ways: Any = (spans[moving] / np.abs(spans[moving]))[:, None]
+        points = places[1:][moving, None] + self._limits.radius * ways * _FRONT
+        return points.ravel(), ways.repeat(len(_FRONT)), np.tile(_FRONT == 1, len(ways))
 
     def _poses(self, spacing: float, most: int) -> tuple[Points, Points, Array]:
         """Return poses between which no part of the body moves by more than `spacing`."""
