@@ -23,7 +23,7 @@ def opened(state: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in state.items() if key != "version"}
 
 
-class Record:
+class Versioned:
     """A base for dataclasses whose fields are all public: those are pickled, with a version."""
 
     def __getstate__(self: Any) -> dict[str, Any]:

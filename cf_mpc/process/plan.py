@@ -8,12 +8,12 @@ import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.control.plan import Bend
-from cf_mpc.control.saving import Record
+from cf_mpc.control.saving import Versioned
 from cf_mpc.programming.status import Status
 
 
 @dataclass(frozen=True, eq=False)
-class OutputPlan(Record):
+class OutputPlan(Versioned):
     """What `OutputRegulator.step` returns, in the plant's own units. Apply `inputs[0]`.
 
     Attributes:

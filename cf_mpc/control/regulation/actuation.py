@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.control.saving import Record
+from cf_mpc.control.saving import Versioned
 
 STEPS = 12  # the most that are fitted
 
@@ -21,7 +21,7 @@ _AT_ONCE = 0.01  # of the prediction errors, within which lateness must explain 
 
 
 @dataclass(frozen=True, eq=False)
-class Actuation(Record):
+class Actuation(Versioned):
     """The plant acts as if its input were gains ((1 - lateness) u + lateness u_previous).
 
     Attributes:

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.control.saving import Record
+from cf_mpc.control.saving import Versioned
 
 _SWINGS = 7  # in a row, that make a cycle
 _DYING = 0.5  # the last whole swings over the first of those, in ringing that dies away
 
 
 @dataclass(frozen=True)
-class Health(Record):
+class Health(Versioned):
     """What went wrong in the last few settling times. Each field lists names, and is best empty.
 
     Attributes:

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.control.saving import Record
+from cf_mpc.control.saving import Versioned
 from cf_mpc.process.design.spectrum import peak, stays_stable
 
 _STRIDE, _HALVINGS = 1.1, 12
 
 
 @dataclass(frozen=True)
-class Margins(Record):
+class Margins(Versioned):
     """Of the loop on its model, while no limit is in the way. Errors are of all inputs at once.
 
     Attributes:

@@ -11,12 +11,12 @@ import numpy as np
 from cf_mpc import checks
 from cf_mpc.checks import Array
 from cf_mpc.control.regulation.plant import each_of
-from cf_mpc.control.saving import Record
+from cf_mpc.control.saving import Versioned
 from cf_mpc.errors import InputError
 from cf_mpc.process.identification.log import Log
-from cf_mpc.process.identification.regression import WHITE, Regression, Trial
+from cf_mpc.process.identification.regression import WHITE, OutputFit, Regression
 from cf_mpc.process.identification.screening import noise_of, spikes, unclear
-from cf_mpc.process.identification.selection import Choice, choose
+from cf_mpc.process.identification.selection import Selection, choose
 
 POOR = 70.0  # percent of fit
 
@@ -24,7 +24,7 @@ _CLEAR = 3.0  # a gain over its doubt at the fitted lags, which no other lags wo
 
 
 @dataclass(frozen=True, eq=False)
-class Fit(Record):
+class Fit(Versioned):
     """What a log says of a plant. Tables have a row for each output and a column for each input.
 
     Attributes:
@@ -86,12 +86,12 @@ class Fit(Record):
         return ", ".join(parts)
 
 
-class _Start(NamedTuple):
+class _Beginning(NamedTuple):
     """The fits of all outputs, for one guess of the inputs before the log."""
 
     before: Array | None
     regressions: list[Regression]
-    choices: list[Choice]
+    choices: list[Selection]
 
 
 def fit_log(log: Log, u_before: object = None) -> Fit:
@@ -148,7 +148,7 @@ def percent_fit(readings: Array, simulated: Array) -> Array:
     return 100 * (1 - errors / np.maximum(np.nanstd(readings, axis=0), 1e-300))
 
 
-def _best_start(log: Log, u_before: object) -> _Start:
+def _best_start(log: Log, u_before: object) -> _Beginning:
     """Try rest under the first row's inputs, a step from zero in that row, and no rest at all."""
     first = log.inputs[0]
     if u_before is not None:
@@ -164,7 +164,7 @@ def _best_start(log: Log, u_before: object) -> _Start:
     best = None
     for before in guesses:
         regressions = [Regression(log, column, before) for column in log.outputs.T]
-        tried = _Start(before, regressions, [choose(each) for each in regressions])
+        tried = _Beginning(before, regressions, [choose(each) for each in regressions])
         if best is None or _better(tried, best):
             best = tried
         if all(each.kept.memory < WHITE for each in best.choices):
@@ -178,13 +178,13 @@ def _best_start(log: Log, u_before: object) -> _Start:
     return best
 
 
-def _better(start: _Start, rival: _Start) -> bool:
+def _better(start: _Beginning, rival: _Beginning) -> bool:
     pairs = [(a.kept, b.kept) for a, b in zip(start.choices, rival.choices, strict=True)]
     earned = start.before is not None or any(ours.refutes(theirs) for ours, theirs in pairs)
     return earned and sum(ours.evidence(theirs) for ours, theirs in pairs) > 0
 
 
-def _by_path(regression: Regression, trial: Trial) -> list[tuple[dict[str, Any], Array] | None]:
+def _by_path(regression: Regression, trial: OutputFit) -> list[tuple[dict[str, Any], Array] | None]:
     """Return each path in the user's units, with the doubts of its gain."""
     weights, doubts = (
         regression.spread * trial.weights,
@@ -198,7 +198,7 @@ def _by_path(regression: Regression, trial: Trial) -> list[tuple[dict[str, Any],
 
 
 def _operating_point(
-    log: Log, start: _Start, gains: Array, offsets: Array, left_over: Array
+    log: Log, start: _Beginning, gains: Array, offsets: Array, left_over: Array
 ) -> tuple[Array, Array]:
     """What an unknown start leaves is a shift of an output, or the slope of an integrating one."""
     if start.before is not None:
@@ -208,7 +208,7 @@ def _operating_point(
     return log.inputs[0] + shift, offsets + ~ramps * (left_over + gains @ shift)
 
 
-def _notes(log: Log, start: _Start, percent: Array, paths: Any, guessed: bool) -> Any:
+def _notes(log: Log, start: _Beginning, percent: Array, paths: Any, guessed: bool) -> Any:
     if start.before is None:
         yield "the plant was not at rest when the log began"
     elif guessed and (start.before != log.inputs[0]).any():

@@ -10,7 +10,7 @@ import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.process.identification.log import Log
-from cf_mpc.process.identification.shapes import Excitation, Path, Shape
+from cf_mpc.process.identification.shapes import Excitation, PathForm, TimedPath
 
 WHITE = 2.0  # the memory below which errors are noise
 
@@ -27,10 +27,10 @@ _AT_BOUND = 1e-3  # of a typical change: the search never quite reaches a bound
 _CONFIDENCE = 0.975  # on each side
 _HIDDEN = 2.0  # a fit absorbs slow errors, so they last longer than its residual shows
 
-Paths = Sequence["Path | None"]
+Paths = Sequence["TimedPath | None"]
 
 
-class Trial(NamedTuple):
+class OutputFit(NamedTuple):
     """A fitted output.
 
     Attributes:
@@ -63,12 +63,12 @@ class Trial(NamedTuple):
         """The part of `misfit` that is no noise, since it lasts from one reading to the next."""
         return max(float(np.mean(self.errors[1:] * self.errors[:-1])), 0.0) * (1 - 1 / self.memory)
 
-    def refutes(self, simpler: Trial) -> bool:
+    def refutes(self, simpler: OutputFit) -> bool:
         """Whether it is so much better that it cannot merely be mimicking a slow upset."""
         share = _OF_NOISE if self.memory < WHITE else _OF_DRIFT
         return self.misfit < share * simpler.misfit and self.evidence(simpler) > _STRONG
 
-    def evidence(self, other: Trial) -> float:
+    def evidence(self, other: OutputFit) -> float:
         """Return by how much Schwarz's criterion prefers this one, counting alike errors once."""
         count = len(self.errors)
         independent = count / min(self, other, key=lambda each: each.misfit).memory
@@ -99,19 +99,19 @@ class Regression:
         columns = [curve for each, path in present for curve in each.responses(path, times)]
         if self._step:
             for _, path in present:
-                at_once = Path(path.shape, (0.0, *path.values[1:]))
+                at_once = TimedPath(path.shape, (0.0, *path.values[1:]))
                 columns += [self._step.responses(each, times)[0] for each in (path, at_once)]
         return np.array([*columns, np.ones(len(times))]).T
 
-    def trial(self, paths: Paths) -> Trial:
+    def trial(self, paths: Paths) -> OutputFit:
         """Return the best fit with exactly these paths."""
         columns = self.columns(paths, self.times)
         sizes = np.maximum(np.linalg.norm(columns, axis=0), 1e-300)
         weights = np.linalg.lstsq(columns / sizes, self.readings, rcond=1e-6)[0] / sizes
         size = len(weights) + sum(len(path.values) + path.shape.rings for path in paths if path)
-        return Trial(paths, weights, self.readings - columns @ weights, size)
+        return OutputFit(paths, weights, self.readings - columns @ weights, size)
 
-    def refined(self, paths: Paths) -> Trial:
+    def refined(self, paths: Paths) -> OutputFit:
         """Return the best fit near these paths."""
         from scipy.optimize import least_squares
 
@@ -128,7 +128,7 @@ class Regression:
         shifts = np.where(found.x - 1 > _AT_BOUND, found.x - 1, 0.0)
         return self.trial(_unpacked(paths, shifts * units + low))
 
-    def doubts(self, trial: Trial) -> Array:
+    def doubts(self, trial: OutputFit) -> Array:
         """Return half of each weight's interval of confidence, and the same at the fitted lags.
 
         A gain and a long lag can grow together, so the second tells whether a sign holds.
@@ -169,8 +169,8 @@ class Regression:
         return np.maximum(statistical, mimicked / np.maximum(columns.std(axis=0), 1e-300))
 
     def guess(
-        self, index: int, shapes: Sequence[tuple[Shape, tuple[float, ...]]], rest: Array
-    ) -> Path:
+        self, index: int, shapes: Sequence[tuple[PathForm, tuple[float, ...]]], rest: Array
+    ) -> TimedPath:
         """Return which of these shapes, at which dead time, explains most of `rest`."""
         from scipy.signal import correlate
 
@@ -184,7 +184,7 @@ class Regression:
             shares = (alike**2 / np.maximum(sizes, 1e-6 * sizes[0] + 1e-300))[: count // 2]
             # Of the dead times that a periodic input cannot tell apart, the shortest.
             shares *= 1 - 0.05 * np.arange(len(shares)) / len(shares)
-            best.append((shares.max(), Path(shape, (shares.argmax() * source.cell, *logs))))
+            best.append((shares.max(), TimedPath(shape, (shares.argmax() * source.cell, *logs))))
         return max(best, key=lambda each: each[0])[1]
 
     def _packed(self, paths: Paths) -> Array:
@@ -201,4 +201,6 @@ class Regression:
 
 def _unpacked(paths: Paths, values: Array) -> Paths:
     each = iter(values.tolist())
-    return [path and Path(path.shape, tuple(next(each) for _ in path.values)) for path in paths]
+    return [
+        path and TimedPath(path.shape, tuple(next(each) for _ in path.values)) for path in paths
+    ]

@@ -13,7 +13,7 @@ from cf_mpc.checks import Array
 _FINEST, _GRID, _LARGEST_GRID = 4, 3000, 200_000  # cells in a row's time; and cells in all
 
 
-class Shape(NamedTuple):
+class PathForm(NamedTuple):
     """So many lags. They may follow an integrator, have a lead, or be a pair that can ring."""
 
     lags: int
@@ -22,7 +22,7 @@ class Shape(NamedTuple):
     rings: bool = False
 
 
-class Path(NamedTuple):
+class TimedPath(NamedTuple):
     """A shape, with the parameters in which its response is not linear.
 
     Attributes:
@@ -30,7 +30,7 @@ class Path(NamedTuple):
             2 damping T s + 1, and have the logarithms of T and the damping.
     """
 
-    shape: Shape
+    shape: PathForm
     values: tuple[float, ...]
 
     def described(self, weights: Array) -> dict[str, Any]:
@@ -64,13 +64,13 @@ class Excitation:
         self.cells = np.diff(np.interp(self.grid, times, area), append=area[-1]) / self.cell
         self.undelayed = lru_cache(4)(self._undelayed)
 
-    def responses(self, path: Path, times: Array) -> list[Array]:
+    def responses(self, path: TimedPath, times: Array) -> list[Array]:
         """Return the response to a gain of 1 at these times, and with a lead, its slope too."""
         late = times - path.values[0]
         curves = self.undelayed(path.shape, path.values[1:])
         return [np.interp(late, self.grid, curve, left=0.0) for curve in curves]
 
-    def _undelayed(self, shape: Shape, logs: tuple[float, ...]) -> list[Array]:
+    def _undelayed(self, shape: PathForm, logs: tuple[float, ...]) -> list[Array]:
         from scipy.signal import lfilter
 
         if shape.lags == 2:

@@ -14,7 +14,7 @@ _TIES = 1e-3, 1e-5  # the weights of staying put, and of all else, where a set-p
 _FIRM, _HARD = 1e2, 1e4  # those of an output's limits and of an input's, if not all can hold
 
 
-class Aim(NamedTuple):
+class Equilibrium(NamedTuple):
     """An equilibrium (x, u), and the disturbance under which it is one.
 
     Attributes:
@@ -58,7 +58,9 @@ class Aiming:
         self._moves = free @ np.linalg.inv(np.linalg.qr(ties)[1])
         self._limited = np.vstack([rests.inputs, rests.outputs * rests.resting[:, None]])
 
-    def aim(self, before: Aim, disturbance: Array, state: Array, zone: Array, bounds: Array) -> Aim:
+    def aim(
+        self, before: Equilibrium, disturbance: Array, state: Array, zone: Array, bounds: Array
+    ) -> Equilibrium:
         """Return the target.
 
         Args:
@@ -85,9 +87,9 @@ class Aiming:
         zoned = values[m + self._zones]
         within = np.array([zoned - zone[0, ~self.pointed], zone[1, ~self.pointed] - zoned])
         if room.min() >= 0 and within.min(initial=0.0) >= 0:
-            return Aim(rest, disturbance, room < 0)
+            return Equilibrium(rest, disturbance, room < 0)
         change, pressed = self._allowed(room, within)
-        return Aim(rest + change, disturbance, pressed)
+        return Equilibrium(rest + change, disturbance, pressed)
 
     def _allowed(self, room: Array, within: Array) -> tuple[Array, Any]:
         """Return the least change that keeps the bounds, or else passes them least."""

@@ -9,7 +9,7 @@ import numpy as np
 from cf_mpc.checks import Array
 from cf_mpc.control.plan import Plan
 from cf_mpc.process.design.design import LoopDesign
-from cf_mpc.process.loop.aiming import Aim, Aiming
+from cf_mpc.process.loop.aiming import Aiming, Equilibrium
 from cf_mpc.process.loop.doubt import OF_PATH, OF_TARGET, Doubt
 from cf_mpc.process.loop.observer import Observer
 from cf_mpc.process.loop.planning import Planning
@@ -71,7 +71,7 @@ class RunningLoop:
         self.doubt.expect(outputs[0])
         return plan, inputs, outputs
 
-    def resting_outputs(self, aim: Aim) -> Array:
+    def resting_outputs(self, aim: Equilibrium) -> Array:
         """Return the controlled outputs at an equilibrium."""
         plant = self._design.plant
         return (self._design.rests.outputs @ aim.rest + plant.Cd @ aim.disturbance)[
@@ -111,11 +111,11 @@ class RunningLoop:
             inputs = inputs + np.outer([1, -1], np.minimum(SHORT_OF, (inputs[1] - inputs[0]) / 2))
         return np.hstack([inputs, self.doubt.narrowed(outputs, OF_TARGET)])
 
-    def _at_rest(self) -> Aim:
+    def _at_rest(self) -> Equilibrium:
         """Return the equilibrium nearest the estimate and the last input."""
         rests, (n, m) = self._design.rests, self._design.plant.B.shape
         x, disturbance = np.split(self.observer.estimate.copy(), [n])
         rest = rests.particular @ disturbance
         rest += rests.free @ (rests.free.T @ (np.concatenate([x, self.observer.inputs[0]]) - rest))
         unpressed: Any = np.zeros((2, m + len(rests.outputs)), bool)
-        return Aim(rest, disturbance, unpressed)
+        return Equilibrium(rest, disturbance, unpressed)

@@ -11,7 +11,7 @@ import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.process.design.scaled import Scaled
-from cf_mpc.process.loop.aiming import Aim
+from cf_mpc.process.loop.aiming import Equilibrium
 from cf_mpc.process.loop.loop import RunningLoop
 
 
@@ -49,7 +49,7 @@ def restore(loop: RunningLoop, plant: Scaled, state: dict[str, Any]) -> None:
         observer.covariance = scaled @ state["covariance"] @ scaled.T
     observer.inputs, observer.unread = state["inputs"] / plant.u_unit, state["unread"].copy()
     loop.start, loop.aim = (
-        Aim(rest / rest_unit, scaled[n:] @ disturbance, pressed)
+        Equilibrium(rest / rest_unit, scaled[n:] @ disturbance, pressed)
         for rest, disturbance, pressed in state["aims"]
     )
     doubt.variance = state["variance"] / plant.y_unit**2
