@@ -33,7 +33,7 @@ def shape(given):
     box = corners.real.min(), corners.real.max(), corners.imag.min(), corners.imag.max()
     area = (corners.conjugate() * np.roll(corners, -1)).imag.sum() / 2
     boxy = area >= (box[1] - box[0]) * (box[3] - box[2]) - 1e-9
-    return (corners.view(float).reshape(-1, 2), *box, bool(boxy))
+    return corners.view(float).reshape(-1, 2), box, bool(boxy)
 
 
 cdef class Gaps:
@@ -57,7 +57,8 @@ cdef class Gaps:
     def __init__(self, footprint, obstacles, double reach):
         # A disc is a point that is rounded off.
         self.rounding, self.reach = 0.0 if footprint.corners else footprint.radius, reach
-        self.corners, self.left, self.right, self.low, self.high, self.boxy = shape(footprint.corners)
+        self.corners, box, self.boxy = shape(footprint.corners)
+        self.left, self.right, self.low, self.high = box
         flat = np.ascontiguousarray(obstacles, complex).view(float)
         self.sort(flat.reshape(-1, 2), larger(footprint.radius / 4, 0.2))
 
@@ -211,11 +212,12 @@ cdef class Gaps:
     def along(self, const double[:, :] poses, const double[:] travels, const double[:] turns):
         """Return the least gap along the move from each pose, a row of x, y and yaw."""
         cdef double[::1] gaps = np.zeros(travels.shape[0])
-        cdef double gap
+        cdef double x, y, yaw, gap
         cdef int i
         for i in range(gaps.shape[0]):
-            gap = self.look(poses[i, 0], poses[i, 1], poses[i, 2], self.reach, NULL)
-            if self.run(poses[i, 0], poses[i, 1], poses[i, 2], gap, travels[i], turns[i], 1e-6) == 1:
+            x, y, yaw = poses[i, 0], poses[i, 1], poses[i, 2]
+            gap = self.look(x, y, yaw, self.reach, NULL)
+            if self.run(x, y, yaw, gap, travels[i], turns[i], 1e-6) == 1:
                 gaps[i] = self.least
         return np.asarray(gaps)
 
@@ -229,13 +231,14 @@ cdef class Gaps:
     ):
         """Return how many times over each move could be made from its pose, at most `shares`."""
         cdef double[::1] free = np.zeros(travels.shape[0])
-        cdef double x, y, yaw, gap
+        cdef double x, y, yaw, gap, kept
         cdef int i
         for i in range(free.shape[0]):
             x, y, yaw = poses[i, 0], poses[i, 1], poses[i, 2]
             gap = self.look(x, y, yaw, self.reach, NULL)
+            kept = smaller(margin, gap / 2)
             free[i] = shares[i] * self.run(
-                x, y, yaw, gap, shares[i] * travels[i], shares[i] * turns[i], smaller(margin, gap / 2)
+                x, y, yaw, gap, shares[i] * travels[i], shares[i] * turns[i], kept
             )
         return np.asarray(free)
 

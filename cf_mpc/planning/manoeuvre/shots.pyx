@@ -42,7 +42,8 @@ cdef class Shots:
         cdef Move move
         move.way = (travel > 0) - (travel < 0)
         move.seconds = travel / self.speed if travel >= 0 else -travel / self.reverse_speed
-        move.seconds = max(move.seconds, fabs(turn) / self.turn_rate) * (BACKING if travel < 0 else 1)
+        move.seconds = max(move.seconds, fabs(turn) / self.turn_rate)
+        move.seconds *= BACKING if travel < 0 else 1
         move.steering = 0.0
         if self.wheelbase and turn:
             move.steering = atan2(self.wheelbase * turn * move.way, fabs(travel))
@@ -78,7 +79,8 @@ cdef class Shots:
                     continue
                 for last in range(1, -2 if self.radius else 0, -2):
                     x0 = x - last * self.radius * sin(turn)
-                    self.between(first, last, x0, y + self.radius * (last * cos(turn) - first), turn)
+                    y0 = y + self.radius * (last * cos(turn) - first)
+                    self.between(first, last, x0, y0, turn)
         for i in range(self.count):
             least = min(least, self.found[i, 0])
         return least

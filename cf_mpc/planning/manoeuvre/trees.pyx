@@ -205,7 +205,8 @@ cdef class Trees:
     cdef double cramped(self, double travel, double turn):
         """Return the seconds that the latest run is charged for its lack of room."""
         cdef double room = (self.gaps.least + self.gaps.last) / 2 / self.wished
-        return CRAMPED * max(1 - room, 0.0) * max(fabs(travel), self.radius * fabs(turn)) / self.speed
+        cdef double stride = max(fabs(travel), self.radius * fabs(turn))
+        return CRAMPED * max(1 - room, 0.0) * stride / self.speed
 
     cdef double aim(self, Tree tree, Node node, Node target, radii):
         self.gaps.work += AIM * len(radii)

@@ -155,3 +155,13 @@ def test_the_band_saves_a_car_its_stops_to_steer_and_keeps_the_limits():
     assert np.abs(steering).max() <= math.atan(0.65 / 1.2)
     assert (np.abs(np.diff(steering)) <= 1.5 * seconds).all()
     assert (np.abs(band.travels) <= np.where(band.travels < -1e-3, 0.5, 1) * seconds + 1e-9).all()
+
+
+def test_a_trajectory_is_sampled_along_its_arcs():
+    trajectory = Trajectory.of_moves(np.zeros(4), [(2.0, 1.0), (-1.0, 0.0)], LONG)
+    times = np.linspace(0, trajectory.duration, 50)
+    lengths, states = np.interp(times, trajectory.times, trajectory.lengths), trajectory.at(times)
+    headings = np.exp(1j * np.minimum(lengths / 2, 1))
+    true = 2j * (1 - headings) - np.maximum(lengths - 2, 0) * headings
+    assert states[:, 0] + 1j * states[:, 1] == pytest.approx(true)
+    assert [trajectory.length_at(time) for time in times] == pytest.approx(lengths)
