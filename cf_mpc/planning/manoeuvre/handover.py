@@ -17,7 +17,7 @@ from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.perception.known_obstacles import KnownObstacles
 from cf_mpc.planning.manoeuvre.router import ManoeuvreRouter
 from cf_mpc.planning.manoeuvre.searcher import RETRY
-from cf_mpc.planning.manoeuvre.target import Target
+from cf_mpc.planning.manoeuvre.target import SearchTarget
 from cf_mpc.planning.route.ageing import Ageing
 from cf_mpc.planning.route.router import Route, Router
 from cf_mpc.planning.route.user_path import UserPath
@@ -46,7 +46,7 @@ class Handover:
         """Start afresh, after a stop."""
         self._router: ManoeuvreRouter | None = None
         self.disc: Footprint | None = None
-        self._target: Target | None = None
+        self._target: SearchTarget | None = None
         self._gate: UserPath | None = None
         self._blockage: str | None = None
         self._place, self._came, self._held = complex(math.inf), 0.0, False
@@ -65,7 +65,7 @@ class Handover:
         if self._target is None or not self._target.continues(user_path, heading, state, limits):
             user_path.follow(state.position)
             self._longest_tried, self._blockage = 0.0, None
-            self._target, self._gate = Target(user_path, heading, state.heading, limits), None
+            self._target, self._gate = SearchTarget(user_path, heading, state.heading, limits), None
         route = None
         if not (limits.steering or self._target.reverses):
             route = self._by_the_disc(now, user_path, state, limits)

@@ -28,7 +28,7 @@ from cf_mpc.planning.manoeuvre.searcher import Searcher
 from cf_mpc.planning.manoeuvre.situation import Situation
 from cf_mpc.planning.manoeuvre.sizes import NOISE, STANDING
 from cf_mpc.planning.manoeuvre.stall import StallWatch, fence
-from cf_mpc.planning.manoeuvre.target import Target
+from cf_mpc.planning.manoeuvre.target import SearchTarget
 from cf_mpc.planning.manoeuvre.trajectory import Trajectory, joined
 from cf_mpc.planning.route.router import Route
 
@@ -56,7 +56,7 @@ class ManoeuvreRouter:
             Follower(self._situation.braking()),
             StallWatch(self._situation),
         )
-        self._target: Target | None = None
+        self._target: SearchTarget | None = None
         self._onward: Array | None = None
         self.complete = self._swerving = False
         self._rounds, self._tightest, self._smoothed, self._reaction = 0, 0.0, now, 0.0
@@ -87,7 +87,9 @@ class ManoeuvreRouter:
             self.follower, self._known, state, limits
         )
 
-    def route(self, now: float, target: Target, state: BodyState, limits: RobotLimits) -> Route:
+    def route(
+        self, now: float, target: SearchTarget, state: BodyState, limits: RobotLimits
+    ) -> Route:
         """Return the route from the robot's state."""
         gaps = sizes.gaps_among(self._known.points if self._known else NO_POINTS, limits)
         self._situation = Situation(now, state, limits, gaps)
@@ -127,10 +129,10 @@ class ManoeuvreRouter:
         wanted = swerving.steered(wanted, state, limits, setup.step)
         return wanted, outline_requirements(wanted, self._situation, setup, limits.margin)
 
-    def _keep_up(self, target: Target) -> None:
+    def _keep_up(self, target: SearchTarget) -> None:
         """Smooth the trajectory if that is due, and give it up if it is of no more use."""
         follower, situation, limits = self.follower, self._situation, self._situation.limits
-        shut, tightest = situation.survey(follower.trajectory, follower.time)
+        shut, tightest = situation.outlook(follower.trajectory, follower.time)
         target.note(follower.left)
         lost = follower.astray > max(sizes.size_of(limits) / 3, _LOST)
         if shut < math.inf or self._is_due(tightest, target):
@@ -150,7 +152,7 @@ class ManoeuvreRouter:
                 self._searcher.fence_off(fence(follower, situation))
             self._start_again(astray=True)
 
-    def _is_due(self, tightest: float, target: Target) -> bool:
+    def _is_due(self, tightest: float, target: SearchTarget) -> bool:
         """Whether there is a reason to smooth the trajectory."""
         follower, (now, _, limits, _) = self.follower, self._situation
         if self._rounds or now - self._smoothed <= _SMOOTH_EVERY:
@@ -165,7 +167,7 @@ class ManoeuvreRouter:
     def _follow(self, trajectory: Trajectory) -> float:
         """Put a trajectory into force, and return the time at which it is shut."""
         self.follower.follow(cautious(trajectory, self._situation, self._reaction))
-        shut, self._tightest = self._situation.survey(self.follower.trajectory)
+        shut, self._tightest = self._situation.outlook(self.follower.trajectory)
         return shut
 
     def _start_again(self, shut: float = math.inf, *, astray: bool = False) -> None:
@@ -184,12 +186,12 @@ class ManoeuvreRouter:
         self.complete, self._swerving, self._onward = False, False, None
         self._searcher.abandon()
 
-    def _think(self, target: Target) -> None:
+    def _think(self, target: SearchTarget) -> None:
         """Do one step's work towards a trajectory that leads all the way."""
         follower, situation = self.follower, self._situation
         if (
             follower.left > NOISE
-            and (shut := situation.survey(follower.trajectory).shut) < math.inf
+            and (shut := situation.outlook(follower.trajectory).shut) < math.inf
         ):
             self._start_again(shut)
         if follower.finished and abs(situation.speed) <= STANDING:
@@ -224,7 +226,7 @@ class ManoeuvreRouter:
         else:
             self._start_again(astray=True)
 
-    def _route(self, target: Target) -> Route:
+    def _route(self, target: SearchTarget) -> Route:
         follower, (_, state, limits, _) = self.follower, self._situation
         first = swerving.rejoining(follower, state) if self._swerving else follower.driven
         lengths = follower.trajectory.lengths

@@ -46,7 +46,7 @@ class End(NamedTuple):
         return complex(self.x, self.y)
 
 
-class Lattice(NamedTuple):
+class MoveSet(NamedTuple):
     """What a search may do, and how finely.
 
     Attributes:
@@ -79,7 +79,7 @@ def search(
         return complex(waves[0].nearest)
     stop = min(limits.speed / limits.acceleration, math.sqrt(size_of(limits) / limits.acceleration))
     for steps, tight in zip(_STEPS, (False, True), strict=True):
-        trees = Trees(gaps, Shots(limits, stop), _lattice(limits, tight=tight), start, goal, waves)
+        trees = Trees(gaps, Shots(limits, stop), _move_set(limits, tight=tight), start, goal, waves)
         haste = _HASTE
         while trees.grow(gaps.work + WORK, haste) and (steps := steps - 1):
             haste = min(haste * _HASTIER, _HASTIEST)
@@ -92,7 +92,7 @@ def search(
     return start.position if trees.stuck_at_the_start else goal.position
 
 
-def _lattice(limits: RobotLimits, *, tight: bool) -> Lattice:
+def _move_set(limits: RobotLimits, *, tight: bool) -> MoveSet:
     radius, car = size_of(limits), limits.steering
     if car:
         # Some of the lock is kept for corrections.
@@ -113,7 +113,7 @@ def _lattice(limits: RobotLimits, *, tight: bool) -> Lattice:
     centre = _core(limits.footprint)[0]
     tedium = _TEDIUM * length / limits.speed
     levels = 4 if tight else 1
-    return Lattice(
+    return MoveSet(
         moves, radii, margin, wished, length / 2, levels, radius, centre, limits.speed, tedium
     )
 

@@ -13,7 +13,7 @@ from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.perception.known_obstacles import KnownObstacles
 from cf_mpc.planning.manoeuvre.search import End, search
 from cf_mpc.planning.manoeuvre.sizes import NOISE, gaps_among
-from cf_mpc.planning.manoeuvre.target import Target
+from cf_mpc.planning.manoeuvre.target import SearchTarget
 from cf_mpc.planning.manoeuvre.trajectory import Trajectory, joined
 
 RETRY = 2.0  # s from a search that failed to the next
@@ -47,7 +47,7 @@ class Searcher:
         self._fences = np.append(self._fences, points)
 
     def step(
-        self, now: float, first_part: Trajectory, target: Target, limits: RobotLimits
+        self, now: float, first_part: Trajectory, target: SearchTarget, limits: RobotLimits
     ) -> Array | None:
         """Do one step's work; return the states that lead on from `first_part`, once found."""
         if self._job is None and now >= self._retry:
@@ -72,7 +72,7 @@ class Searcher:
         return None
 
     def _search(
-        self, first_part: Trajectory, target: Target, limits: RobotLimits
+        self, first_part: Trajectory, target: SearchTarget, limits: RobotLimits
     ) -> Generator[None, None, Array | str]:
         x, y, yaw, steering = first_part.states[-1].tolist()
         way = np.sign(first_part.travels[-1]) if first_part.lengths[-1] > NOISE else math.nan

@@ -15,7 +15,7 @@ from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.planning.manoeuvre.band import is_drivable, smoothed
 from cf_mpc.planning.manoeuvre.gaps import Gaps
 from cf_mpc.planning.manoeuvre.sizes import NOISE, STANDING, lead_way, least_gap, size_of
-from cf_mpc.planning.manoeuvre.target import Target
+from cf_mpc.planning.manoeuvre.target import SearchTarget
 from cf_mpc.planning.manoeuvre.trajectory import Trajectory, joined
 
 WINDOW = 25.0  # s of a trajectory that are smoothed at a time
@@ -24,7 +24,7 @@ _SHORTEST = 0.5  # s that are worth smoothing
 _SHUT = 0.7  # of the least gap
 
 
-class Survey(NamedTuple):
+class Outlook(NamedTuple):
     """The time at which a trajectory is `shut`, infinite if it is not, and its least gap."""
 
     shut: float
@@ -70,20 +70,22 @@ class Situation(NamedTuple):
         """Whether the reserve on braking cannot bring the robot down to its speeds in time."""
         return trajectory.overspeed > min(0.2 * self.limits.acceleration, 0.15 * self.limits.speed)
 
-    def survey(self, trajectory: Trajectory, time: float = 0.0) -> Survey:
+    def outlook(self, trajectory: Trajectory, time: float = 0.0) -> Outlook:
         """Look along a trajectory, from a time on."""
         first = min(int(trajectory.times.searchsorted(time, "right")), len(trajectory.turns)) - 1
         states, least = trajectory.states[first:], _SHUT * least_gap(self.limits)
         gaps = self.gaps.along(states, trajectory.travels[first:], trajectory.turns[first:])
         if (tightest := float(gaps.min())) > least:
-            return Survey(math.inf, tightest)
+            return Outlook(math.inf, tightest)
         # From too near something, it may go on if that takes it no nearer.
         leaving = np.cumsum(gaps > least + 2 * NOISE) == 0
         near = min(self.gaps.at(*states[0, :3]) - 1.5 * NOISE, least)
         shut = np.flatnonzero(gaps <= np.where(leaving, max(near, 0.0), least))
-        return Survey(trajectory.times[first + shut[0]] if len(shut) else math.inf, tightest)
+        return Outlook(trajectory.times[first + shut[0]] if len(shut) else math.inf, tightest)
 
-    def smoother(self, trajectory: Trajectory, time: float, target: Target) -> Trajectory | None:
+    def smoother(
+        self, trajectory: Trajectory, time: float, target: SearchTarget
+    ) -> Trajectory | None:
         """Return a smoother one from the robot's own state, if there is one that holds.
 
         What lies on the user's path is left as it is, but for where it is joined.
@@ -103,10 +105,10 @@ class Situation(NamedTuple):
         band = smoothed(rough, self.speed, self.gaps, any_heading=any_heading)
         if not is_drivable(band) or self.is_too_fast_for(band):
             return None
-        shut, tightest = self.survey(band)
+        shut, tightest = self.outlook(band)
         if shut < math.inf or (
             tightest < least_gap(self.limits)
-            and tightest < self.survey(trajectory, time).tightest - NOISE / 4
+            and tightest < self.outlook(trajectory, time).tightest - NOISE / 4
         ):
             return None
         if not whole:

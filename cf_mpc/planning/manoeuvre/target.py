@@ -1,4 +1,4 @@
-"""Target: where a search is to end, at the goal or where the user's path can be driven on."""
+"""Search target: the goal, or the pose from which the user's path can be driven on."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _NOWHERE = np.zeros((0, 4))
 _NUDGES = np.append(0, np.outer([0.2, 0.4], np.exp(1j * math.tau / 8 * np.arange(8))))  # tolerances
 
 
-class Target:
+class SearchTarget:
     """One for each goal or path.
 
     Attributes:

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from cf_mpc.planning.manoeuvre.gaps import Gaps
-from cf_mpc.planning.manoeuvre.search import End, Lattice, Moves
+from cf_mpc.planning.manoeuvre.search import End, Moves, MoveSet
 from cf_mpc.planning.manoeuvre.shots import Shots
 from cf_mpc.planning.manoeuvre.wavefront import Wavefront
 
@@ -13,7 +13,7 @@ class Trees:
         self,
         gaps: Gaps,
         shots: Shots,
-        lattice: Lattice,
+        move_set: MoveSet,
         start: End,
         goal: End,
         wavefronts: Sequence[Wavefront],

@@ -66,7 +66,7 @@ cdef class Trees:
     Args:
         gaps: Knows the obstacles.
         shots: Prices the moves.
-        lattice: The moves, the shots' radii, and the sizes.
+        move_set: The moves, the shots' radii, and the sizes.
         start: Its x, y, yaw, way and steering.
         goal: Likewise. A yaw of NaN is any.
         wavefronts: From the start and from the goal.
@@ -78,16 +78,16 @@ cdef class Trees:
 
     cdef readonly double seconds
     cdef readonly object moves
-    cdef object gaps, shots, lattice
+    cdef object gaps, shots, move_set
     cdef const double[:, ::1] found
     cdef Tree ahead, back
     cdef double margin, wished, cell, radius, centre, speed, haste, tedium
 
-    def __init__(self, gaps, shots, lattice, start, goal, wavefronts):
-        self.gaps, self.shots, self.lattice, self.found = gaps, shots, lattice, shots.found
-        self.margin, self.wished, self.cell = lattice.margin, lattice.wished, lattice.cell
-        self.radius, self.centre, self.speed = lattice.radius, lattice.centre, lattice.speed
-        self.seconds, self.tedium = INFINITY, lattice.tedium
+    def __init__(self, gaps, shots, move_set, start, goal, wavefronts):
+        self.gaps, self.shots, self.move_set, self.found = gaps, shots, move_set, shots.found
+        self.margin, self.wished, self.cell = move_set.margin, move_set.wished, move_set.cell
+        self.radius, self.centre, self.speed = move_set.radius, move_set.centre, move_set.speed
+        self.seconds, self.tedium = INFINITY, move_set.tedium
         self.ahead, self.back = Tree(1, wavefronts[1]), Tree(-1, wavefronts[0])
         self.ahead.root, self.back.root = node_at(start), node_at(goal)
         self.plant(self.ahead, self.ahead.root)
@@ -137,7 +137,7 @@ cdef class Trees:
     cdef take(self, Tree tree, Tree other, Node node):
         cdef double cell = self.cell, estimate
         cdef int level = 0
-        while level < self.lattice.levels and cell > 2 * node.gap:
+        while level < self.move_set.levels and cell > 2 * node.gap:
             cell, level = cell / 2, level + 1
         key = (self.key(node, cell) * 3 + (<int>node.way + 1 if node.parent else 1)) * 8 + level
         if key in tree.closed:
@@ -147,7 +147,7 @@ cdef class Trees:
         if not node.aimed and self.rerank(tree, node):
             return
         if not node.aimed:
-            node.aimed, estimate = True, self.aim(tree, node, other.root, self.lattice.radii)
+            node.aimed, estimate = True, self.aim(tree, node, other.root, self.move_set.radii)
             self.shoot(tree, node, other.root)
             if node.estimate < estimate < INFINITY:
                 node.estimate = estimate
@@ -158,7 +158,7 @@ cdef class Trees:
         tree.outposts.setdefault(district, node)
         if (<Node>other.outposts.get(district, other.root)).parent is not None:
             self.meet(tree, node, other.outposts[district])
-        for travel, turn in self.lattice.moves:
+        for travel, turn in self.move_set.moves:
             self.branch(tree, node, travel, turn)
 
     cdef bint rerank(self, Tree tree, Node node) except -1:
@@ -219,7 +219,7 @@ cdef class Trees:
         for _ in range(2):
             if outpost.parent.parent is not None:
                 outpost = outpost.parent
-        self.aim(tree, node, outpost, self.lattice.radii)
+        self.aim(tree, node, outpost, self.move_set.radii)
         self.shoot(tree, node, outpost)
 
     cdef shoot(self, Tree tree, Node node, Node target):
