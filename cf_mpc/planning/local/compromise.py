@@ -14,18 +14,20 @@ import numpy as np
 
 from cf_mpc.cart.law import solved
 from cf_mpc.checks import Array
+from cf_mpc.control.limits import Limits
 from cf_mpc.control.plan import Plan
 from cf_mpc.control.planners import Planner
 from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState, MotionModel
-from cf_mpc.planning.local.clearance import HALF_PLANES, nearest_obstacles
+from cf_mpc.planning.local.clearance import HALF_PLANES, half_planes
 from cf_mpc.planning.local.grip_limits import (
     MARGIN,
     margin_requirement,
     may_exceed_traction,
     within_traction,
 )
+from cf_mpc.planning.local.moving_frame import from_reference
 from cf_mpc.planning.local.plan_requirements import PlanRequirements
 from cf_mpc.planning.local.reference import Reference
 from cf_mpc.planning.local.speed_profile import USABLE, PlanSetup
@@ -82,16 +84,17 @@ class Compromise:
         tangents = wanted.tangents / axis
         ways, to_plan = (tangents, state.heading / axis) if body.sideways else (1.0, 1.0)
         turning = body.turning(state, limits)
-        start = np.append(np.zeros(3), body.parts(state.velocity * to_plan, turning.value))
+        start = np.zeros(5 + body.sideways)
+        start[3:] = body.parts(state.velocity * to_plan, turning.value)
         before = body.parts(state.aim * to_plan, turning.aim)
         u_ref = body.parts(wanted.aims * ways, wanted.turn_aims)
-        along = u_ref if self._last is None else np.vstack([self._last[1:], u_ref[-1:]])
-        A, B, drift = _from_reference(
+        along = u_ref if self._last is None else np.concatenate([self._last[1:], u_ref[-1:]])
+        A, B, drift = from_reference(
             *body.linearised(start, along, response), wanted.positions / axis, tangents
         )
         if response.pivot:  # its middle swings out as it turns
             drift[:, 1] -= response.pivot * np.diff(wanted.turns, prepend=0.0)
-        x_ref = np.zeros_like(drift)
+        x_ref = np.zeros(drift.shape)
         x_ref[:, 2] = wanted.turns
         x_ref[:, 3:] = body.parts(wanted.speeds * ways, wanted.turn_rates)
 
@@ -125,9 +128,9 @@ class Compromise:
             u_rate=np.maximum(rates, np.abs(np.diff(u_ref, axis=0, prepend=before[None])))
             if limits.min_speed
             else rates,
-            x_scale=np.append(requirements.scales, units),
+            x_scale=np.concatenate([requirements.scales, units]),
             u_scale=units,
-            limits=requirements.clearances,
+            limits=_stacked(requirements.clearances, len(before)),
         )
         self._last = solved(plan).inputs
         errors = plan.states[:, 0] + 1j * plan.states[:, 1]
@@ -137,7 +140,7 @@ class Compromise:
             body.velocities(plan.inputs) / to_plan,
             plan.inputs[:, -1],
             state.position + wanted.positions + errors * wanted.tangents,
-            np.max(plan.limit_bends[:, clearances], axis=1, initial=0.0),
+            plan.limit_bends[:, clearances].max(axis=1, initial=0.0),
         )
 
 
@@ -152,18 +155,17 @@ def disc_requirements(
     )
 
 
-def _from_reference(
-    A: Array, B: Array, drift: Array, positions: Points, tangents: Points
-) -> tuple[Array, Array, Array]:
-    """Change the model's position p to (p - positions) / tangents, at each step."""
-    turns = np.tile(np.eye(A.shape[1]), (len(A), 1, 1))
-    turns[:, 0, 0] = turns[:, 1, 1] = tangents.real
-    turns[:, 0, 1], turns[:, 1, 0] = tangents.imag, -tangents.imag
-    drift = drift.copy()
-    drift[:, :2] -= np.diff(positions, prepend=0).view(float).reshape(-1, 2)
-    A = turns @ A
-    A[1:] = A[1:] @ turns[:-1].transpose(0, 2, 1)
-    return A, turns @ B, (turns @ drift[:, :, None])[:, :, 0]
+def _stacked(clearances: list[dict[str, Any]], inputs: int) -> Limits | list[Any]:
+    """Return them as the solver takes them, which spares the checks that a user's limits need."""
+    if not clearances:
+        return []
+    steps, states = clearances[0]["x"].shape
+    rows = np.zeros((steps, len(clearances), states + inputs))
+    upper = np.empty(rows.shape[:2])
+    for index, each in enumerate(clearances):
+        rows[:, index, :states], upper[:, index] = each["x"], each["max"]
+    names, scales = zip(*((each["name"], each["scale"]) for each in clearances), strict=True)
+    return Limits(names, rows, np.full((1, len(names)), -np.inf), upper, np.array(scales))
 
 
 def _half_planes(
@@ -173,15 +175,8 @@ def _half_planes(
     if not limits.radius:
         return []
     wished = limits.radius + limits.margin
-    vectors = nearest_obstacles(wanted.positions, obstacles, wished + limits.radius)
-    found = vectors == vectors
-    vectors = np.where(found, vectors, 1.0)
-    distances = np.abs(vectors) + 1e-12
-    towards = vectors / (distances * wanted.tangents)
-    rows = np.zeros((*vectors.shape, states))
-    most = np.where(found, distances - wished, np.inf)
-    # What the route itself gives up cannot be saved by coming later, only put off for ever.
-    rows[:, :, 0], rows[:, :, 1] = towards.real * (most >= 0), towards.imag
+    reach = wished + limits.radius
+    rows, most = half_planes(wanted.positions, wanted.tangents, obstacles, wished, reach, states)
     planes = [
         {"name": f"clearance {i + 1}", "x": rows[i], "max": most[i], "scale": limits.margin}
         for i in range(HALF_PLANES)
