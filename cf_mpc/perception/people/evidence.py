@@ -6,39 +6,50 @@ next. Only something that moves leaves or enters ground that is seen to be empty
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import Points
+from cf_mpc.perception.point_index import PointIndex
 from cf_mpc.perception.scan import PlacedScan
 
-_SHIFT, _TURN = 0.1, 0.02  # m and rad by which two scans may be misaligned
-_SIDES = np.linspace(-1j, 1j, 5)
+LONGEST_SKID = 0.45  # m
+
+_SHIFT, _TURN = 0.1, 0.02  # m and rad by which two scans may be misaligned at any time
+THINNEST = 0.04  # m of girth; a chair's leg has less, and a person's more
+_SIDES = np.linspace(-0.5j, 0.5j, 5)
 _SAMPLES = 60
+_FAR_BETTER = 0.8
 
 
-def misalignment(distances: Array) -> Array:
+def misalignment(distances: Any) -> Any:
     """Return how far apart two scans may place one thing, at some distances from the scanner."""
     return _SHIFT + _TURN * distances
 
 
-def shows_empty(scan: PlacedScan, points: Points) -> bool:
-    """Whether a scan saw through any of the points, and saw nothing close by it either."""
-    sights = points - scan.origin
+def emptiness(scan: PlacedScan, outline: Points, girth: float) -> float:
+    """Return by how far a scan shows that a thing was not at its outline, or zero if it does not.
+
+    That is the distance to the nearest return, beyond what a misalignment explains.
+    """
+    sights = outline - scan.origin
     distances = np.abs(sights) + 1e-9
+    if girth < max(THINNEST, 0.9 * abs(scan.beams.fan.step) * distances[1]):
+        return 0.0  # it may have slipped between two beams
     slack = misalignment(distances) + 2 * scan.noise
     # Beams on both sides must have passed too, since a wall seen at a slant has few returns.
-    places = points[:, None] + (sights * slack / distances / 2)[:, None] * _SIDES
-    passed = (scan.beyond(places.ravel()).reshape(places.shape) > slack[:, None]).all(axis=1)
+    places = outline[:, None] + (sights * slack / distances)[:, None] * _SIDES
+    passed = scan.beyond(places.ravel()).reshape(places.shape).min(axis=1) > slack
     if not passed.any():
-        return False
-    gaps = np.abs(scan.returns - points[passed, None]).min(axis=1, initial=np.inf)
-    return bool((gaps > slack[passed]).any())
+        return 0.0
+    gaps = np.abs(scan.hits - outline[passed, None]).min(axis=1, initial=np.inf)
+    return max(float((gaps - slack[passed]).max()), 0.0)
 
 
-def all_shifted(earlier: PlacedScan, others: Points, shift: complex) -> bool:
+def all_shifted(earlier: PlacedScan, others: Points, shifts: list[complex]) -> bool:
     """Whether the other returns fit an earlier scan better when shifted back, as after a skid."""
-    others = others[:: len(others) // _SAMPLES + 1]
-    misses = np.abs(earlier.beyond(np.concatenate([others, others - shift])))
-    stood, shifted = (misses < _SHIFT).reshape(2, -1).sum(axis=1)
-    return bool(shifted > stood)
+    others = others[:: len(others) // _SAMPLES + 1] - np.array([0, *shifts])[:, None]
+    misses = PointIndex(earlier.hits, 2 * _SHIFT).nearest(others.ravel(), _SHIFT)[0]
+    stood, *shifted = misses.reshape(others.shape).sum(axis=1).tolist()
+    return min(shifted) < _FAR_BETTER * stood

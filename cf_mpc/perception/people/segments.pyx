@@ -9,7 +9,6 @@ cdef double APART = 0.12  # m between two surfaces, besides the beams' spacing a
 cdef double NOTCH = 0.09  # m of depth between two people abreast
 cdef double NARROWEST_PAIR = 0.6  # m across two people
 cdef double WIDEST = 1.6  # m; what is wider is a wall
-cdef double COARSEST = 0.02  # rad between beams
 
 SEGMENT = np.dtype(
     [
@@ -19,6 +18,7 @@ SEGMENT = np.dtype(
         ("sight", "c16"),  # the direction from the scanner to the face
         ("right", "f8"),  # its two edges, in metres to the left of the line of sight
         ("left", "f8"),
+        ("girth", "f8"),  # how much of that width is surely solid
         ("right_cut", "i8"),  # what lies beyond that edge is hidden, or out of view
         ("left_cut", "i8"),
     ]
@@ -27,7 +27,7 @@ SEGMENT = np.dtype(
 cdef packed struct Segment:
     long long first, count
     double complex face, sight
-    double right, left
+    double right, left, girth
     long long right_cut, left_cut
 
 
@@ -48,42 +48,40 @@ cdef class Segments:
 
     Attributes:
         table: A `SEGMENT` for each that is no wall.
-        edges: For each end of a surface that hides what is behind it, a row of the end itself,
-            and of the surface's other end.
+        edges: The ends of surfaces, walls too, past which the next beam goes on.
     """
 
     cdef readonly object table, edges
     cdef double complex[::1] sights  # from the scanner, twice over so that a run may wrap
-    cdef double[::1] ranges, nearest
+    cdef double[::1] ranges
+    cdef Py_ssize_t[::1] hull
     cdef Segment[::1] found
-    cdef double complex[:, ::1] ends
+    cdef double complex[::1] ends
     cdef double complex origin
-    cdef double increment, noise
+    cdef double increment, noise, turn  # that is 1 if the beams go round anticlockwise
     cdef Py_ssize_t size, count, edge_count
 
     def __init__(self, scan):
-        cdef const double complex[:] returns = scan.returns
+        cdef const double complex[:] returns = scan.hits
         cdef double complex origin = scan.origin
         cdef Py_ssize_t n = returns.shape[0], i, start = 0, first
-        cdef double angle
-        table, edges = np.empty(n, SEGMENT), np.empty((2 * n, 2), complex)
+        table, edges = np.empty(n, SEGMENT), np.empty(2 * n, complex)
         self.found, self.ends, self.sights = table, edges, np.empty(2 * n + 1, complex)
-        self.ranges, self.nearest = np.empty(2 * n + 1), np.empty(2 * n + 1)
-        self.size, self.origin, self.noise, self.increment = n, origin, scan.noise, COARSEST
+        self.ranges, self.hull = np.empty(2 * n + 1), np.empty(n + 1, np.intp)
+        self.size, self.origin, self.noise = n, origin, scan.noise
+        self.increment = abs(scan.beams.fan.step)
+        self.turn = 1 if (scan.beams.fan.step > 0) != scan.mount.mirrored else -1
         for i in range(n):
             self.sights[i] = self.sights[n + i] = returns[i] - origin
             self.ranges[i] = self.ranges[n + i] = length(self.sights[i]) + 1e-9
-        for i in range(n - 1):
-            angle = self.angle(i, i + 1)
-            if angle > 1e-4:
-                self.increment = fmin(self.increment, angle)
         while start < n and self.joined((start + n - 1) % n, start):
             start += 1
         first = start = start % max(n, 1)
         for i in range(start, start + n):
             if i == start + n - 1 or not self.joined(i, i + 1):
-                self.note_edge(first, i, first + n - 1)
-                self.note_edge(i, first, (i + 1) % n)
+                if i > first:
+                    self.note_edge(first, first + n - 1)
+                    self.note_edge(i, i + 1)
                 self.split(first, i)
                 first = i + 1
         self.table, self.edges = table[: self.count], edges[: self.edge_count]
@@ -109,7 +107,7 @@ cdef class Segments:
         """Return the end of a segment on one side, turned by a small angle to that side."""
         cdef double complex one = self.sights[segment.first]
         cdef double complex other = self.sights[segment.first + segment.count - 1]
-        return self.origin + (other if cross(one, other) * angle > 0 else one) * (1 + 1j * angle)
+        return self.origin + (other if self.turn * angle > 0 else one) * (1 + 1j * angle)
 
     cdef inline double angle(self, Py_ssize_t i, Py_ssize_t j):
         """Return the sine of the angle between two beams, or 1 if it is obtuse."""
@@ -130,30 +128,38 @@ cdef class Segments:
             and self.ranges[neighbour] < self.ranges[i] + APART / 2
         )
 
-    cdef void note_edge(self, Py_ssize_t end, Py_ssize_t other, Py_ssize_t neighbour):
-        if end != other and not self.hides(neighbour, end):
-            self.ends[self.edge_count, 0] = self.origin + self.sights[end]
-            self.ends[self.edge_count, 1] = self.origin + self.sights[other]
+    cdef void note_edge(self, Py_ssize_t end, Py_ssize_t neighbour):
+        if not self.hides(neighbour, end):
+            self.ends[self.edge_count] = self.origin + self.sights[end]
             self.edge_count += 1
 
+    cdef inline double behind(self, Py_ssize_t i, Py_ssize_t first, Py_ssize_t last):
+        """Return how far a return lies behind the line between two others."""
+        cdef double complex chord = self.sights[last] - self.sights[first]
+        if self.turn * cross(self.sights[first], self.sights[last]) <= 0:
+            return 0  # the scanner is between them
+        return self.turn * cross(self.sights[i] - self.sights[first], chord) / (length(chord) + 1e-9)
+
     cdef void split(self, Py_ssize_t first, Py_ssize_t last):
-        """Part a run at its deepest notch, and its parts likewise; keep those that are small."""
-        cdef double width = length(self.sights[last] - self.sights[first])
-        cdef double least = 1e300, deepest = NOTCH + 2 * self.noise, depth
-        cdef Py_ssize_t i, notch = -1
-        if width > NARROWEST_PAIR:
+        """Part a run at the deepest notch in its convex hull, and so on; keep the small parts."""
+        cdef Py_ssize_t i, k, corners = 0, notch
+        cdef double deepest, depth
+        if length(self.sights[last] - self.sights[first]) > NARROWEST_PAIR:
             for i in range(first, last + 1):
-                least = self.nearest[i] = fmin(least, self.ranges[i])
-            least = 1e300
-            for i in range(last, first, -1):
-                least = fmin(least, self.ranges[i])
-                depth = self.ranges[i] - fmax(least, self.nearest[i])
+                while corners > 1 and self.behind(self.hull[corners - 1], self.hull[corners - 2], i) > 0:
+                    corners -= 1
+                self.hull[corners] = i
+                corners += 1
+        deepest, notch = NOTCH + 2 * self.noise, -1
+        for k in range(1, corners):
+            for i in range(self.hull[k - 1] + 1, self.hull[k]):
+                depth = self.behind(i, self.hull[k - 1], self.hull[k])
                 if depth > deepest:
                     deepest, notch = depth, i
         if notch >= 0:
             self.split(first, notch - 1)
             self.split(notch, last)
-        elif width <= WIDEST:
+        elif length(self.sights[last] - self.sights[first]) <= WIDEST:
             self.keep(first, last)
 
     cdef void keep(self, Py_ssize_t first, Py_ssize_t last):
@@ -173,9 +179,6 @@ cdef class Segments:
         cdef double blur = self.increment * length(face) / 2
         cdef bint before = self.hides(first + self.size - 1, first), after = self.hides(last + 1, last)
         segment.right, segment.left = fmin(one, other) - blur, fmax(one, other) + blur
-        if first == last:  # the next beam tells which way the scanner turns
-            other = cross(segment.sight, self.sights[(last + 1) % self.size]) if after else (
-                -cross(segment.sight, self.sights[(first + self.size - 1) % self.size])
-            )
-        segment.right_cut, segment.left_cut = (before, after) if one <= other else (after, before)
+        segment.right_cut, segment.left_cut = (before, after) if self.turn > 0 else (after, before)
+        segment.girth = 2 * blur * (last - first)
         self.count += 1

@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 
 from cf_mpc.perception.people import tracks
-from cf_mpc.perception.people.evidence import all_shifted, misalignment, shows_empty
+from cf_mpc.perception.people.evidence import (
+    LONGEST_SKID,
+    THINNEST,
+    all_shifted,
+    emptiness,
+    misalignment,
+)
 from cf_mpc.perception.people.person import Person
 from cf_mpc.perception.people.segments import Segments
 from cf_mpc.perception.scan import PlacedScan
@@ -25,7 +31,9 @@ _WINDOW = 1.5  # s in which a track must get away from its anchor, to be moving
 _STAYS_A_PERSON = 5.0  # s after somebody has come to stand
 _SLOWEST = 0.15  # m/s
 _STEP = 0.08  # m that a track must move, beyond what a misalignment explains
-_LONGEST_SKID = 0.6  # m
+_SPARE = 20  # places in the table that are kept free for newcomers
+_GROUP = 6  # things that may set off together; when more do, it is the robot that has slid
+_WALL = 100  # returns
 _SAME = 0.25  # m between two tracks of one person
 
 
@@ -59,12 +67,14 @@ class Tracker:
         elapsed, self._time = max(scan.time - self._time, 0.0), max(scan.time, self._time)
         self._recall(scan)
         self._count, labels = tracks.update(
-            self._table, self._count, segments.table, scan.returns, scan.time
+            self._table, self._count, segments.table, scan.hits, scan.time
         )
         table, self.trails = self._table[: self._count], []
         self._judge_motion(table, scan, labels)
         kinds = table["kind"]
-        walking = np.append(kinds == WALKING, False)[labels] if kinds.any() else None
+        walking = (
+            np.append(kinds == WALKING, False)[labels[scan.beams.believed]] if kinds.any() else None
+        )
         self._drop(table, scan, elapsed)
         self._list_people(self._table[: self._count])
         return walking
@@ -82,33 +92,47 @@ class Tracker:
         shifts, ages = table["position"] - table["anchor"], scan.time - table["anchor_time"]
         away = np.abs(shifts) > _STEP + misalignment(np.abs(table["position"] - scan.origin))
         onward = (table["velocity"] * shifts.conj()).real > _SLOWEST * np.abs(shifts)
-        known = (table["sightings"] >= 3) & (table["returns"] >= 2)
-        for index in np.flatnonzero(away & onward & known & (kinds != WALKING)):
+        shifted = away & seen & (table["sightings"] >= 3) & (kinds != WALKING)
+        for index in np.flatnonzero(shifted & onward):
             track = table[index]
-            if self._has_moved(track, scan, labels != index):
+            if self._has_moved(
+                track,
+                scan,
+                (labels != index) & np.append(kinds == THING, True)[labels],
+                shifts[shifted],
+            ):
                 self._numbers += 1
                 track["kind"], track["number"] = WALKING, track["number"] or self._numbers
                 self.trails.append((track["anchor"], track["position"], track["radius"]))
         renewed = (table["sightings"] == 1) | ((kinds == THING) & (ages > _WINDOW))
+        renewed |= (table["anchor_girth"] < THINNEST) & (kinds == THING)  # a sliver proves nothing
         if kinds.any():
             renewed |= (kinds == WALKING) & (away | (ages > _WINDOW))
             kinds[seen & (kinds == WALKING) & ~away & (ages > _WINDOW)] = STANDING
             kinds[(kinds == STANDING) & (ages > _STAYS_A_PERSON)] = THING
-            renewed |= (kinds == STANDING) & (ages > 2 * _WINDOW) & away
         if len(fresh := np.flatnonzero(renewed & seen)):
             table["anchor"][fresh] = table["position"][fresh]
             table["anchor_outline"][fresh] = table["outline"][fresh]
+            table["anchor_girth"][fresh] = table["girth"][fresh]
             table["anchor_time"][fresh], table["anchor_scan"][fresh] = scan.time, self._scan_count
 
-    def _has_moved(self, track: Any, scan: PlacedScan, others: Any) -> bool:
+    def _has_moved(self, track: Any, scan: PlacedScan, others: Any, shifts: Any) -> bool:
         """Whether it has come into empty ground or left some, and not along with all the rest."""
         earlier = self._scans.get(track["anchor_scan"]) or next(iter(self._scans.values()))
-        if not (
-            shows_empty(earlier, track["outline"]) or shows_empty(scan, track["anchor_outline"])
-        ):
-            return False
-        shift = track["position"] - track["anchor"]
-        return abs(shift) > _LONGEST_SKID or not all_shifted(earlier, scan.returns[others], shift)
+        girth = min(track["girth"], track["anchor_girth"])
+        clear = emptiness(earlier, track["outline"], girth)
+        clear = clear or emptiness(scan, track["anchor_outline"], girth)
+        if not clear:  # somebody who comes into view straight at the robot hides their own trail
+            lately = [each for each in self._scans.values() if scan.time - each.time >= _LATELY]
+            clear = emptiness(lately[-1], track["outline"], girth) if lately else 0.0
+        gone = abs(track["position"] - track["anchor"]) > 2 * LONGEST_SKID and len(shifts) <= _GROUP
+        if not clear or clear > LONGEST_SKID or gone:
+            return bool(clear)
+        if len(shifts) <= 2 and others.sum() < _WALL:
+            return True  # too little is in view to tell a skid from two who walk together
+        usual = shifts[np.abs(shifts - shifts[:, None]).sum(axis=1).argmin()]
+        skids = [track["outline"][1] - track["anchor_outline"][1], usual, usual / 2]
+        return not all_shifted(earlier, scan.hits[others], skids)
 
     def _drop(self, table: Any, scan: PlacedScan, elapsed: float) -> None:
         """End the tracks that are lost, and the lesser of two that follow one person."""
@@ -123,6 +147,8 @@ class Tracker:
             doubles = (np.abs(places - places[:, None]) < _SAME) & (rank > rank[:, None])
             doubles &= unseen[people] <= unseen[people, None]
             lost[people] = (missed > _MISSED_FOR) | (unseen[people] > HIDDEN_FOR) | doubles.any(1)
+        if len(table) > MOST_TRACKS - _SPARE:
+            lost[np.lexsort((table["returns"], table["kind"]))[:_SPARE]] = True
         if lost.any():
             kept = table[~lost]
             table[:] = np.zeros((), tracks.TRACK)

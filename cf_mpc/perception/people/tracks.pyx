@@ -14,6 +14,7 @@ cdef double FIRST_SPEED = 1.5  # m/s, the deviation of a velocity that is not ye
 cdef double GATE = 3.5, WIDEST_GATE = 1.3  # deviations and m; they let 5 m/s through at 5 Hz
 cdef double THIN = 0.2  # m of half-width, below which a segment is one leg or two
 cdef double ONE_LEG = 0.1  # m likewise
+cdef double FASTEST_GROWTH = 0.17  # m of half-width from one sighting to the next
 cdef double STRIDE = 0.5  # m between a person's legs at most
 cdef double BODY = 0.3  # m of radius of the body above two legs
 cdef double SWING = 0.12  # m, the deviation of one leg from the middle of the body
@@ -28,11 +29,12 @@ TRACK = np.dtype(
         ("seen", "f8"),  # when
         ("sightings", "i8"),
         ("outline", "c16", 3),  # the first, middle and last return of the latest sighting
+        ("girth", "f8"),  # of its segment
         ("returns", "i8"),  # how many it has in this scan
         # The rest is the tracker's, and is zero in a new track.
         *(("number", "i8"), ("kind", "i8"), ("missed", "f8")),
         *(("anchor", "c16"), ("anchor_outline", "c16", 3)),
-        *(("anchor_time", "f8"), ("anchor_scan", "i8")),
+        *(("anchor_girth", "f8"), ("anchor_time", "f8"), ("anchor_scan", "i8")),
     ]
 )
 
@@ -41,17 +43,18 @@ cdef packed struct Track:
     double pp, pv, vv, half_width, radius, seen
     long long sightings
     double complex outline[3]
+    double girth
     long long returns, number, kind
     double missed
     double complex anchor
     double complex anchor_outline[3]
-    double anchor_time
+    double anchor_girth, anchor_time
     long long anchor_scan
 
 cdef packed struct Segment:
     long long first, count
     double complex face, sight
-    double right, left
+    double right, left, girth
     long long right_cut, left_cut
 
 cdef struct Sighting:
@@ -123,6 +126,8 @@ cdef double mismatch(Segment* segment, Track* track, double time):
     cdef double growth = half_width(segment) - track.half_width
     if miss > fmin(GATE * GATE * variance + growth * growth, WIDEST_GATE * WIDEST_GATE):
         return 1e300
+    if growth > FASTEST_GROWTH and track.sightings > 4:
+        return 1e300  # a stretch of wall, or two people at once
     if growth < 0 and (segment.left_cut or segment.right_cut):
         growth = 0
     return miss / (2 * variance) + log(variance) + fmin((growth / ONE_LEG) ** 2 / 2, 4)
@@ -167,6 +172,7 @@ cdef void correct(
     for i in range(3):
         track.outline[i] = returns[(one.first + i * (one.count - 1) // 2) % n]
     track.returns = one.count + (0 if other == NULL else other.count)
+    track.girth = one.girth
     track.sightings += 1
 
 
@@ -186,7 +192,7 @@ def update(
     cdef Py_ssize_t[:, ::1] pair = np.empty((size * count + 1, 2), np.intp)
     cdef Py_ssize_t[:, ::1] held = np.full((tracks.shape[0], 2), -1, np.intp)
     cdef Py_ssize_t[::1] owner = np.full(size + 1, -1, np.intp), order
-    costs, labels = np.empty(size * count + 1), np.full(returns.shape[0] + 1, -1, np.intp)
+    costs, labels = np.empty(size * (count + 1) + 1), np.full(returns.shape[0] + 1, -1, np.intp)
     cdef double[::1] cost = costs
     cdef Py_ssize_t[::1] label = labels
     for t in range(count):
@@ -215,7 +221,9 @@ def update(
                 time,
             )
     # The segments with most returns are the nearest and the largest, and so get the room.
-    order = np.argsort(-np.asarray(segments)["count"], kind="stable")
+    for s in range(size):
+        cost[s] = -segments[s].count
+    order = costs[:size].argsort(kind="stable")
     for k in range(size):
         s = order[k]
         if owner[s] < 0:
