@@ -197,10 +197,19 @@ class Navigator:
         limits: RobotLimits,
         response: BaseResponse,
     ) -> _Task:
-        """Keep to the poses. Among people, only the speed is chosen."""
+        """Keep to the poses. A car that has room may leave them to get round people."""
         self._parked, setup, way, most = manoeuvre.parked, self._setup, None, None
         if self._crowd and length > limits.tolerance:
-            way = self._crowd.way(now, route, state, limits, response, NO_POINTS, on_rails=True)
+            obstacles, free = self._router.obstacles(), manoeuvre.may_swerve
+            careful = self._crowd.careful(now, route, limits, response)
+            if careful.speed < min(limits.speed, 2 * abs(state.aim)):
+                most = np.full(setup.horizon, careful.speed)
+            way = self._crowd.way(
+                now, route, state, careful, response, obstacles, on_rails=not free
+            )
+            if way and free:
+                wanted = way_reference(way, state, limits, response, setup)
+                return _Task(*manoeuvre.swerve(wanted, setup), manoeuvre.bearing, way)
         if way:
             middles = way.step * (np.arange(len(way.inputs)) + 0.5)
             most = np.interp(setup.step * np.arange(1, setup.horizon + 1), middles, way.inputs.real)
@@ -229,12 +238,14 @@ class Navigator:
         elif not setup.faces_route:
             bearing = state.heading
         obstacles, way = self._router.obstacles(), None
+        careful = limits
         if self._crowd and not facing and not (route.blockage and length <= limits.radius):
-            way = self._crowd.way(now, route, state, limits, response, obstacles)
+            careful = self._crowd.careful(now, route, limits, response)
+            way = self._crowd.way(now, route, state, careful, response, obstacles)
         if way:
             wanted = way_reference(way, state, limits, response, setup)
         else:
-            wanted = reference(followed, state, limits, response, setup, facing)
+            wanted = reference(followed, state, careful, response, setup, facing)
         reach = float(np.abs(wanted.positions).max()) + 2 * limits.radius + limits.margin
         obstacles = obstacles[np.abs(obstacles - state.position) < (0 if facing else reach)]
         room = min(float(followed.room[:10].min()), length / 2)

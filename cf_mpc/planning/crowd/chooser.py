@@ -17,7 +17,7 @@ from cf_mpc.checks import Array
 from cf_mpc.control.limits import Limits
 from cf_mpc.control.planners import Planner
 from cf_mpc.kinematics.geometry import Points
-from cf_mpc.planning.crowd.requirements import PRICE, STEPS, Freedom, Requirements
+from cf_mpc.planning.crowd.requirements import STEPS, Freedom, Requirements
 from cf_mpc.planning.crowd.rollouts import Rollouts
 from cf_mpc.planning.crowd.wall_grid import wall_grid
 from cf_mpc.programming.status import Status
@@ -39,6 +39,7 @@ class Way(NamedTuple):
     """A way among people.
 
     Attributes:
+        step: The seconds of each.
         inputs: The mean of each step: speed + i turn rate, or the velocity if it moves sideways.
         positions: At the start and after each step.
         bends: At each step, the most that a person's requirement gives, in units of its doubt.
@@ -54,8 +55,11 @@ class Way(NamedTuple):
 class WayChooser:
     """Keeps the last way, which is also the first to be tried again."""
 
+    price = 10.0  # of a bend of one unit, as for the clearance in the local plan
+
     def __init__(self, make_planner: Callable[..., Planner]) -> None:
-        self.planner = make_planner(horizon=STEPS, bound_price={"linear": 0.0, "quadratic": PRICE})
+        prices = {"linear": 0.0, "quadratic": self.price}
+        self._planner = make_planner(horizon=STEPS, bound_price=prices)
         self.reset()
 
     def reset(self) -> None:
@@ -65,7 +69,7 @@ class WayChooser:
 
     def choose(self, now: float, requirements: Requirements, walls: Points) -> Way | None:
         """Return the cheapest way, or None if the route is clear. `walls` are from the robot."""
-        rollouts = Rollouts(requirements)
+        rollouts = Rollouts(requirements, self.price, self._planner.q or 0.0)
         rollouts.best_of(_ALONG[:1], math.inf)
         if rollouts.people_cost < _NEGLIGIBLE:
             self._last = None
@@ -97,23 +101,18 @@ class WayChooser:
         self, rollouts: Rollouts, requirements: Requirements, seed: Points
     ) -> tuple[float, Points]:
         """Plan on the model linearised along a seed; return the true cost and the inputs."""
-        A, B, drift, x_ref, rows, lower, upper, speeds = rollouts.linearised(seed)
-        limits, freedom = requirements.limits, requirements.freedom
-        u_ref = seed.view(float).reshape(-1, 2).copy()
-        u_max = np.column_stack([speeds, speeds])
-        rates = np.full((STEPS, 2), limits.acceleration * requirements.step)
-        u_scale = np.full(2, limits.speed / 2)
-        if freedom is Freedom.SIDEWAYS:
-            u_max = np.maximum(u_max, np.abs(u_ref))
-            u_min = -u_max
-        else:
-            u_max[:, 1] = np.maximum(limits.turn_rate, np.abs(u_ref[:, 1]))
-            u_min = u_max * [0, -1]
-            u_ref[:, 1], u_scale[1] = 0.0, 1.5 * limits.turn_rate
-            rates[:, 1] = limits.turn_acceleration * requirements.step
+        best = rollouts.cost(seed), seed
+        A, B, drift, x_ref = rollouts.model(seed)
+        rows, lower, upper, u_max = rollouts.limits(seed)
+        limits, step, first = requirements.limits, requirements.step, requirements.first_input
+        # An input that has no requirement of its own is asked to stay near the seed's.
+        u_ref, u_scale = seed.view(float).reshape(-1, 2).copy(), np.full(2, limits.speed / 2)
+        u_min, rates = -u_max, np.full((STEPS, 2), limits.acceleration * step)
+        if requirements.freedom is not Freedom.SIDEWAYS:
+            u_min[:, 0], u_ref[:, 1], u_scale[1] = 0.0, 0.0, requirements.turn_scale
+            rates[:, 1] = limits.turn_acceleration * step
         rates[0] /= 2
-        first = complex(requirements.first_input)
-        plan = self.planner.plan(
+        plan = self._planner.plan(
             A,
             B,
             _START,
@@ -124,13 +123,10 @@ class WayChooser:
             u_min=u_min,
             u_max=u_max,
             u_rate=rates,
-            x_scale=np.array(
-                [requirements.behind_scale, requirements.astray_scale, requirements.askew_scale]
-            ),
+            x_scale=requirements.state_scales,
             u_scale=u_scale,
             limits=Limits(_NAMES, rows, lower, upper, _UNITS),
         )
-        best = rollouts.cost(seed), seed
         if plan.status is Status.SOLVED:
             change = plan.inputs[:, 0] + 1j * plan.inputs[:, 1] - seed
             # The model holds only near the seed, so a part of the change may be better than all.

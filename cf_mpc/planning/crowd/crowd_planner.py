@@ -9,6 +9,7 @@ from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
 from cf_mpc.perception.scene import Scene
+from cf_mpc.planning.crowd.blind_corners import speed_past_corners
 from cf_mpc.planning.crowd.chooser import Way, WayChooser
 from cf_mpc.planning.crowd.requirements import Freedom, Requirements
 from cf_mpc.planning.local.speed_profile import PlanSetup, SpeedProfile
@@ -26,6 +27,13 @@ class CrowdPlanner:
     def reset(self) -> None:
         """Forget the last way."""
         self._chooser.reset()
+
+    def careful(
+        self, now: float, route: Route, limits: RobotLimits, response: BaseResponse
+    ) -> RobotLimits:
+        """Return the limits, with the speed that the blind corners ahead allow."""
+        speed = speed_past_corners(self._scene, now, route.points, limits, response)
+        return limits._replace(speed=speed) if speed < limits.speed else limits
 
     def way(
         self,
@@ -55,6 +63,5 @@ class CrowdPlanner:
             limits,
             response,
             Freedom.ON_RAILS if on_rails else freedom,
-            self._chooser.planner._options.q or 0.0,
         )
         return self._chooser.choose(now, requirements, obstacles - state.position)

@@ -1,14 +1,13 @@
 """The requirements on a way among people, and their scales.
 
-At every step the robot is to be further on than it can be, beside its route, clear of the walls,
-and clear of each predicted person. A person's scale is the doubt about them, so the same metre
-costs much when it is given up now, and little when it is given up to a guess of four seconds hence.
+At every step the robot is to be further on than it can be, beside its route and facing along it,
+clear of the walls, and clear of each predicted person by a berth. A person's scale grows with the
+doubt about them. So a metre costs much if it is given up now, and less if to a guess of later on.
 """
 
 from __future__ import annotations
 
 import cmath
-import math
 from collections.abc import Sequence
 from enum import IntEnum
 
@@ -18,27 +17,27 @@ from cf_mpc.kinematics.geometry import arc_lengths
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
 from cf_mpc.perception.people.person import WANDER, Person
-from cf_mpc.planning.local.speed_profile import SpeedProfile
+from cf_mpc.planning.local.speed_profile import USABLE, SpeedProfile
 from cf_mpc.planning.route.router import Route
 
 STEPS = 16
 MOST_PEOPLE = 32  # the nearest
+BERTH, WIDEST = 0.3, 1.0  # m beyond the clearance that are wished for: at rest, and at most
 
-PRICE = 10.0  # of a bend of one unit, as for the clearance in the local plan
-
+_USUAL_DOUBT = 0.3  # m, of a walker's place a second hence
 _SHORTEST, _LONGEST = 4.0, 8.0  # s that a way covers
 _REACH = 4.0  # m that it covers if it can, since it takes that to get round somebody
-_LEAD = 0.5  # horizons by which the robot is always behind, so that time always has a price
+_LEAD = 0.55  # horizons by which the robot is always behind, so that time always has a price
 _BEHIND = 0.75  # horizons of delay that are one unit
-_JERK = 2.0  # times the limit, by which the turn rate changes at once for one unit
 _ASTRAY = 2.0  # m from the route that are one unit
-_ASKEW = 0.9  # rad from its direction likewise, or a robot would run along beside a crosser
+_ASKEW = 1.0  # rad from its direction likewise, or a robot would run along beside a crosser
+_TURNING, _JERK = 1.5, 3.0  # times its limit, for the turn rate and for a sudden change of it
 _KEEP_RIGHT = 0.5  # m; so two robots that meet head on do not both choose the same side
-_DEVIATIONS = 2.0  # of doubt that are wished for, besides the clearance
-_WIDEST = 1.0  # m that those come to at most
-_MIDDLES = np.arange(STEPS)[:, None] + 0.5
+_HEADWAY = 0.33  # s of somebody's own speed by which the berth grows
+_INTRUDING = 3.0  # times as fast, a bend grows within twice the clearance
+_WALL = 6.0  # units that the clearance from a wall is, about whose place there is little doubt
+_PLACES = np.arange(41)  # along the route
 _ENDS = np.arange(STEPS + 1)[:, None]
-_PLACES = 40  # along the route
 
 
 class Freedom(IntEnum):
@@ -50,17 +49,19 @@ class Freedom(IntEnum):
 
 
 class Requirements:
-    """One step's, measured from the robot in the odometry frame's axes.
+    """One step's, measured from the robot at `origin`, in the odometry frame's axes.
 
     Attributes:
+        step: The seconds of each of the `STEPS`, and `reach` the metres of all at full speed.
+        first_input: The one in force.
+        middle: How far the body's middle is ahead of its turning point.
         places: Of each person, at the start and after each step.
-        wishes: The distance from each that is wished for in each step. `scales` are its units.
-        route: Evenly spaced points, each with one of `tangents`, `most_speeds` and `wall_wishes`.
+        scales: Of the requirement of each, in each step.
+        touching: The distance from each at which the robot would touch them.
+        berths: What is wished for beyond that and the clearance.
+        route: Points `spacing` apart, with their `tangents`, `most_speeds` and `wall_wishes`.
         to_go: The length of the whole route.
-        q: An LQR's weight, or zero for the compromise.
     """
-
-    price, keep_right = PRICE, _KEEP_RIGHT
 
     def __init__(
         self,
@@ -71,54 +72,61 @@ class Requirements:
         limits: RobotLimits,
         response: BaseResponse,
         freedom: Freedom,
-        q: float,
     ) -> None:
-        self.limits, self.freedom, self.q = limits, freedom, q
-        self.origin = state.position
-        self.sideways_acceleration = math.inf
+        self.limits, self.freedom, self.origin = limits, freedom, state.position
         horizon = min(max(_REACH / limits.speed, _SHORTEST), _LONGEST)
         self.step, self.reach = horizon / STEPS, horizon * limits.speed
-        self.lead, self.behind_scale = _LEAD * self.reach, _BEHIND * self.reach
-        self.jerk_scale = _JERK * limits.turn_rate
-        self.askew_scale, self.astray_scale = _ASKEW, _ASTRAY
-        self.wall_scale = limits.margin / 3
+        self.lead, self.keep_right, self.intruding = _LEAD * self.reach, _KEEP_RIGHT, _INTRUDING
+        self.state_scales = np.array([_BEHIND * self.reach, _ASTRAY, _ASKEW])
+        self.turn_scale, self.jerk_scale = _TURNING * limits.turn_rate, _JERK * limits.turn_rate
+        self.wall_scale = limits.margin / _WALL
         # A body that lags comes to rest at p + T v, and that point moves exactly as commanded.
-        lag = response.lag.time
-        self.start = lag * state.velocity * state.heading
+        self.start = response.lag.time * state.velocity * state.heading
         self.heading = state.heading * cmath.rect(1, response.turn_lag.time * state.turn_rate)
         self.first_input = {
             Freedom.TURNING: complex(state.aim.real, state.turn_aim),
             Freedom.SIDEWAYS: state.aim * state.heading,
-            Freedom.ON_RAILS: abs(state.aim),
+            Freedom.ON_RAILS: complex(abs(state.aim)),
         }[freedom]
-        self._lay_people(people, state.position, lag)
-        self._lay_route(route, profile, state.position, response)
+        self._lay_people(people, response.lag.time)
+        self._lay_route(route, profile, self.step / 2 + response.doubt)
 
-    def _lay_people(self, people: Sequence[Person], position: complex, lag: float) -> None:
+    def _lay_people(self, people: Sequence[Person], lag: float) -> None:
+        limits = self.limits
         if len(people) > MOST_PEOPLE:
-            people = sorted(people, key=lambda each: abs(each.position - position))[:MOST_PEOPLE]
-        places, velocities, *sizes = np.array([each[1:6] for each in people]).T
-        radii, doubts, speed_doubts = (each.real for each in sizes)
-        self.places = places - position + (lag + self.step * _ENDS) * velocities
-        doubts = doubts + (lag + self.step * _MIDDLES) * np.hypot(speed_doubts, WANDER)
-        self.scales = doubts
-        wide = _WIDEST * np.tanh(_DEVIATIONS / _WIDEST * doubts)
-        self.wishes = self.limits.radius + self.limits.margin + radii + wide
+            people = sorted(people, key=lambda each: abs(each.position - self.origin))[:MOST_PEOPLE]
+        columns = np.array(
+            [(p.position, p.velocity, p.radius, p.doubt, p.speed_doubt) for p in people]
+        ).T
+        (places, velocities), (radii, doubts, speed_doubts) = columns[:2], columns[2:].real
+        times, speeds = lag + self.step * _ENDS, np.abs(velocities)
+        self.places = places - self.origin + times * velocities
+        doubts = doubts + (times[1:] - self.step / 2) * np.hypot(speed_doubts, WANDER)
+        # The chance of crossing somebody's path falls as 1 / doubt, and a bend costs its square.
+        self.scales = np.sqrt(_USUAL_DOUBT * doubts)
+        # A long body is a smaller disc about its middle, if the way tells where it faces.
+        long = self.freedom is Freedom.TURNING and limits.footprint.corners
+        self.middle, radius = limits.footprint.least_disc if long else (0.0, limits.radius)
+        self.touching = radius + radii
+        self.berths = np.minimum(BERTH + _HEADWAY * speeds, WIDEST)
 
-    def _lay_route(
-        self, route: Route, profile: SpeedProfile, position: complex, response: BaseResponse
-    ) -> None:
+    def _lay_route(self, route: Route, profile: SpeedProfile, reaction: float) -> None:
         limits, lengths = self.limits, arc_lengths(route.points)
         self.to_go = float(lengths[-1])
-        reach = min(self.to_go, 1.25 * self.reach)
-        self.spacing = reach / _PLACES
-        along = self.spacing * np.arange(_PLACES + 1)
-        self.route = np.interp(along, lengths, route.points - position)
-        spans = np.diff(self.route)
-        self.tangents = np.append(spans, spans[-1]) + 1e-12
+        self.spacing = min(self.to_go, 1.25 * self.reach) / (len(_PLACES) - 1)
+        along = self.spacing * _PLACES
+        self.route = np.interp(along, lengths, route.points - self.origin)
+        self.tangents = np.empty_like(self.route)
+        self.tangents[:-1] = self.route[1:] - self.route[:-1] + 1e-12
+        self.tangents[-1] = self.tangents[-2]
         self.tangents /= np.abs(self.tangents)
-        reaction = self.step / 2 + response.doubt
-        self.most_speeds = np.array([profile.speed(each, reaction) for each in along.tolist()])
+        if self.freedom is Freedom.ON_RAILS:
+            self.most_speeds = np.array([profile.speed(each, reaction) for each in along.tolist()])
+        else:  # the route's own curves are not the way's
+            braking = USABLE * limits.braking()
+            idle = braking * reaction
+            braked = np.sqrt(idle**2 + 2 * braking * np.abs(self.to_go - along)) - idle
+            self.most_speeds = np.minimum(braked, limits.speed)
         # What the route itself gives up is no reason to wait.
         room = np.interp(along, lengths, np.minimum(route.room, limits.margin))
         self.wall_wishes = limits.radius + room

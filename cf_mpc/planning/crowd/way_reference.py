@@ -33,27 +33,16 @@ def way_reference(
     looking = cmath.phase(tangent / state.heading) if setup.faces_route else 0.0
     rows = []
     for wanted in inputs.tolist():
-        turning = wanted.imag
         if setup.sideways:
-            error = wrapped(looking - turn - turn_lag.time * turn_rate)
-            turning = (
-                math.copysign(
-                    min(
-                        abs(error) / _SETTLING,
-                        math.sqrt(limits.turn_acceleration * abs(error) + 1e-12),
-                    ),
-                    error,
-                )
-                if error
-                else 0.0
-            )
+            turning = _turn_to_face(wrapped(looking - turn - turn_lag.time * turn_rate), limits)
         else:
-            wanted = wanted.real
+            wanted, turning = wanted.real, wanted.imag
         aim += shortened(wanted - aim, limits.acceleration * step)
         if abs(aim) < limits.min_speed:  # there is only that, or standing still
             aim = limits.min_speed * direction(wanted) * (abs(wanted) > limits.min_speed / 8)
-        turning = shortened(turning, limits.turn_rate)
-        turn_aim += shortened(turning - turn_aim, limits.turn_acceleration * step).real
+        fastest = min(limits.turn_rate, limits.cornering / (abs(aim) + 1e-9))
+        change = shortened(turning, fastest) - turn_aim
+        turn_aim += shortened(change, limits.turn_acceleration * step).real
         turned = turn_lag.coasting * turn_rate + turn_lag.driven * turn_aim
         travel = lag.coasting * velocity + lag.driven * aim
         turn += turned
@@ -61,13 +50,17 @@ def way_reference(
         turn_rate += turn_lag.closed * (turn_aim - turn_rate)
         if setup.sideways:
             tangent = direction(aim, tangent)
-            position, speed = position + travel, (velocity / tangent).real
+            position += travel
+            speed = (velocity / tangent).real
         else:
             tangent = state.heading * cmath.rect(1, turn)
-            position, speed = (
-                position + travel * tangent * cmath.rect(1, -turned / 2),
-                velocity.real,
-            )
+            position += travel * tangent * cmath.rect(1, -turned / 2)
+            speed = velocity.real
         rows.append((position, tangent, turn, speed, turn_rate, abs(aim), turn_aim))
     positions, tangents, *rest = np.array(rows).T
     return Reference(positions.copy(), tangents.copy(), *(each.real for each in rest))
+
+
+def _turn_to_face(error: float, limits: RobotLimits) -> float:
+    stoppable = math.sqrt(limits.turn_acceleration * (abs(error) + 1e-12))
+    return math.copysign(min(abs(error) / _SETTLING, stoppable), error)

@@ -77,19 +77,22 @@ def _has_a_way_out(
     turn_rates = lagged(model.turn_gain * command.turn_rate, state.turn_rate, model.turn_lag)
     headings = state.heading * np.exp(1j * step * turn_rates.cumsum(axis=1))
     velocities = headings * lagged(model.gain * command.linear, state.velocity, model.lag)
-    centres, theirs, radii = np.array(
+    centres, theirs, radii, doubts = np.array(
         [
-            (p.position - state.position, p.velocity, p.radius + min(p.doubt, p.radius))
+            (p.position - state.position, p.velocity, p.radius, min(p.doubt, p.radius))
             for p in people
         ]
     ).T[:, :, None, None]
     apart = centres + theirs * times - step * velocities.cumsum(axis=1)
-    distances, reaches = np.abs(apart), radii.real + _SWERVE * times
-    driven_into = (velocities * apart.conj()).real > _STANDING * distances
-    driven_into &= distances < limits.radius + reaches
-    if limits.footprint.corners and driven_into.any():
-        gaps = limits.footprint.distances((apart / headings)[driven_into])
-        driven_into[driven_into] = gaps < np.broadcast_to(reaches, apart.shape)[driven_into]
+    distances = np.abs(apart)
+    gaps = distances - limits.radius
+    if limits.footprint.corners:
+        gaps = limits.footprint.distances((apart / headings).ravel()).reshape(apart.shape)
+    gaps -= radii.real
+    driven_into = gaps < doubts.real + _SWERVE * times
+    driven_into &= (velocities * apart.conj()).real > _STANDING * distances
+    # Nobody walks through the robot, to be run over on its other side.
+    driven_into[:, :, 1:] &= np.minimum.accumulate(gaps[:, :, :-1], axis=2) > 0
     return not driven_into.any(axis=(0, 2)).all()
 
 

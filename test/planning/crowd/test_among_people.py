@@ -1,0 +1,78 @@
+"""Whole trips among people."""
+
+import numpy as np
+import pytest
+
+from benchmarks import crowd
+from benchmarks.crowd_episodes import GOAL, KINDS, straight_time
+from cf_mpc.planning.crowd.blind_corners import GENTLE
+from cf_mpc.robot.settings import CounterfactualSettings
+from cf_mpc.sim.ground.people import Walker
+from cf_mpc.sim.ground.shapes import walls
+from cf_mpc.sim.ground.worlds import World
+from cf_mpc.sim.settings import SimulatorSettings
+from cf_mpc.sim.simulated_trip import SimulatedTrip
+
+CASES = [
+    *((kind, "ours") for kind in KINDS if kind != "doorway"),
+    *((kind, variant) for kind in ("abreast", "runner") for variant in ("coarse", "holonomic")),
+]
+
+
+def trip(world, each_tick=lambda trip: None, **settings):
+    body = {"drive": "differential", "robot_radius": 0.3}
+    scene = SimulatorSettings(start=(0, 0), scan_beams=360, **body)
+    settings = CounterfactualSettings(goal=(6, 0), **body | settings)
+    record = SimulatedTrip(settings, scene, world).run(40, each_tick)
+    assert (record.outcome, record.collisions) == ("arrived", 0)
+    return record
+
+
+@pytest.mark.parametrize(("kind", "variant"), CASES)
+def test_it_crosses_the_first_episode_of_each_kind_untouched(kind, variant):
+    result = crowd.drive(kind, 0, crowd.VARIANTS[variant])
+    assert result.arrived
+    assert result.time < 2 * straight_time(GOAL.real)
+
+
+def test_hard_clearances_often_have_no_solution_in_a_throng():
+    tally = crowd.drive("throng", 0, crowd.VARIANTS["hard"]).tally
+    assert tally.unsolved > tally.plans / 10
+
+
+@pytest.mark.parametrize("velocity", [-0.5j, -0.6 - 0.6j, -0.5])
+def test_a_slow_robot_gives_way_without_running_along_and_without_dithering(velocity):
+    ways = []
+
+    def note_the_way(trip):
+        if len(way := trip.supervisor.chosen_way()):
+            assert "people" in trip.supervisor.step.specifications()
+            ways.append(way)
+
+    record = trip(
+        World(people=[Walker(3 + velocity * np.array([-6.5, 30]), abs(velocity))]), note_the_way
+    )
+    assert ways
+    assert np.abs(np.diff(record.path)).sum() < 7.2
+    assert record.time < 18
+    assert record.least_gap > 0.3
+    sideways = np.imag(record.path)
+    assert min(sideways.max(), -sideways.min()) < 0.3
+
+
+def test_it_squeezes_past_somebody_who_dawdles_in_a_narrow_corridor():
+    corridor = [*walls(-2 + 0.85j, 9 + 0.85j), *walls(-2 - 0.85j, 9 - 0.85j)]
+    assert trip(World(corridor, people=[Walker([5 + 0.4j, -9 + 0.4j], 0.3)])).time < 20
+
+
+def speed_at_a_doorway(side, door=1.0):
+    """Return the speed just before the opening in a wall that lies `side` from the route."""
+    wall = [*walls(-2 + side, 3 + side), *walls(3 + door + side, 9 + side)]
+    record = trip(World(wall), max_speed=1.2, max_acceleration=1.5)
+    return next(abs(body.twist) for body in record.bodies if body.position.real > 2.7)
+
+
+def test_it_slows_for_a_doorway_that_is_near_not_for_a_far_one_and_hardly_for_a_crack():
+    assert GENTLE - 0.05 < speed_at_a_doorway(0.5j) < 0.75
+    assert speed_at_a_doorway(-1.6j) > 1.15
+    assert speed_at_a_doorway(0.5j, door=0.25) > 0.9 * 1.2
