@@ -58,7 +58,6 @@ class ObstacleMemory:
 
     Attributes:
         grain: Half the narrowest gap that matters, such as a disc's radius.
-        explored: The ground that has been seen since anything was last forgotten.
     """
 
     _near_index: PointIndex | None
@@ -85,7 +84,7 @@ class ObstacleMemory:
         self._latest: dict[str, PlacedScan] = {}
         self._unread: dict[str, tuple[PlacedScan, Any]] = {}
         self._earlier: deque[PlacedScan] = deque()
-        self.explored = Explored()
+        self._explored = Explored()
 
     def forget_before(self, time: float, spared: float) -> bool:
         """Drop what was last seen before a time, unless within `spared`; tell if there was any."""
@@ -93,9 +92,7 @@ class ObstacleMemory:
         beside = np.abs(near.points - self._position) < spared
         self._keep(near.only(beside | (near.times >= time)), far.only(far.times >= time))
         if len(self) < count:
-            self.explored = Explored()
-            for scan in self._latest.values():
-                self.explored.take(scan)
+            self._explored = Explored()
         return len(self) < count
 
     def take(self, scan: PlacedScan, moving: Any = None, vacated: Marker | None = None) -> None:
@@ -146,6 +143,12 @@ class ObstacleMemory:
             return near
         self._far_index = self._far_index or PointIndex(self._far.points, 4 * self.grain)
         return np.concatenate([near, self._far_index.within(centre, reach)])
+
+    def explored(self) -> Explored:
+        """Return the ground that has been seen, since anything was last forgotten."""
+        for scan in self._latest.values():
+            self._explored.take(scan)
+        return self._explored
 
     def everything(self) -> Points:
         """Return the points near and far."""
@@ -198,7 +201,7 @@ class ObstacleMemory:
             earlier.popleft()
         if all(scan.time - each.time >= _SAMPLED for each in earlier if each.frame == scan.frame):
             earlier.append(scan)
-            self.explored.take(scan)
+            self._explored.take(scan)
 
     def _part(self) -> None:
         """Thin what the robot has left behind, and bring back what it has come near again."""

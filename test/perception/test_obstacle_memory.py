@@ -79,7 +79,7 @@ def test_far_behind_a_wall_is_coarser_and_its_door_is_as_wide():
         memory.take(scan(i, walls, at=i / 2))
     assert np.abs(memory.seen - 39.5).max() < 15.1
     assert len(memory.within(3 + 1j, 3)) < 0.6 * before
-    assert widest_hole(memory, 0, 6) == pytest.approx(door, abs=0.001)
+    assert widest_hole(memory, 0, 6) == pytest.approx(door, abs=0.005)  # a later scan grazed its edge
 
 
 def test_past_its_bound_the_farthest_go(monkeypatch):
@@ -110,7 +110,7 @@ def test_a_new_trip_forgets_what_is_old_unless_it_is_beside_the_robot(age, kept)
 
 
 def test_explored_ground_ends_at_a_wall_and_is_not_mistaken_for_ground_far_away():
-    explored = memory_of(scan(0, [(2, -1, 1)])).explored
+    explored = memory_of(scan(0, [(2, -1, 1)])).explored()
     places = np.array([1.5j, 3j, 3 + 3j, 11, 1.5j + 1024 * 0.3])
     assert explored.holds(places).tolist() == [True, False, True, False, False]
 

@@ -40,9 +40,10 @@ def ground_of(maps: Maps, limits: RobotLimits) -> Ground | None:
 
 def with_doubt(ground: Ground | None, memory: ObstacleMemory) -> Ground:
     """Return the price for a robot without a map, which has to guess where the walls are."""
+    explored = memory.explored()
 
     def doubtful(places: Points) -> Array:
-        prices, unseen = np.ones(len(places)), ~memory.explored.holds(places)
+        prices, unseen = np.ones(len(places)), ~explored.holds(places)
         centre = (places[0] + places[-1]) / 2
         walls = merged(memory.within(centre, np.abs(places - centre).max() + GOES_ON), CELL)
         distances = PointIndex(walls, GOES_ON).nearest(places[unseen], GOES_ON)[0]
