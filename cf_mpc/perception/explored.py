@@ -1,4 +1,4 @@
-"""Explored ground: the coarse cells that a scanner has seen, by which a route guesses at walls."""
+"""Explored ground: the coarse cells that a scanner has seen, which a route prefers."""
 
 from __future__ import annotations
 

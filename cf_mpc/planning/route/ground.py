@@ -9,19 +9,15 @@ import numpy as np
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
-from cf_mpc.perception.explored import CELL
+from cf_mpc.perception.explored import Explored
 from cf_mpc.perception.maps.given import MAP, TERRAIN, Maps
 from cf_mpc.perception.maps.grid import FULL
-from cf_mpc.perception.obstacle_memory import ObstacleMemory
-from cf_mpc.perception.point_index import PointIndex, merged
 
 UNKNOWN_PRICE = 5.0  # what a mapping scanner never saw lies mostly behind a wall
 UNSEEN_PRICE = 1.3  # about what a trip without a map takes, over the least time
-GOES_ON = 1.5  # m within which a wall that passes out of sight is suspected of going on
 
 Ground = Callable[[Points], Array]
 
-_SUSPECT_PRICE = 3.0  # more, right beside it
 _MAP_PRICES = np.append(UNKNOWN_PRICE, np.ones(FULL + 1))
 
 
@@ -38,16 +34,11 @@ def ground_of(maps: Maps, limits: RobotLimits) -> Ground | None:
     return lambda at: terrain.read(slowness, at) * walls.read(_MAP_PRICES, at, UNKNOWN_PRICE)
 
 
-def with_doubt(ground: Ground | None, memory: ObstacleMemory) -> Ground:
-    """Return the price for a robot without a map, which has to guess where the walls are."""
-    explored = memory.explored()
+def with_doubt(ground: Ground | None, explored: Explored) -> Ground:
+    """Return the price for a robot without a map, for which unseen ground may hold walls."""
 
     def doubtful(places: Points) -> Array:
-        prices, unseen = np.ones(len(places)), ~explored.holds(places)
-        centre = (places[0] + places[-1]) / 2
-        walls = merged(memory.within(centre, np.abs(places - centre).max() + GOES_ON), CELL)
-        distances = PointIndex(walls, GOES_ON).nearest(places[unseen], GOES_ON)[0]
-        prices[unseen] = UNSEEN_PRICE + _SUSPECT_PRICE * (1 - distances / GOES_ON)
+        prices = np.where(explored.holds(places), 1.0, UNSEEN_PRICE)
         return prices * ground(places) if ground else prices
 
     return doubtful

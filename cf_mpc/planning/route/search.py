@@ -17,7 +17,7 @@ from cf_mpc.kinematics.geometry import Points, arc_lengths, shortened
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.perception.known_obstacles import KnownObstacles
-from cf_mpc.planning.route.ground import GOES_ON, Ground, ground_of, with_doubt
+from cf_mpc.planning.route.ground import Ground, ground_of, with_doubt
 from cf_mpc.planning.route.lattice import Lattice
 
 WORK_A_STEP = 2_500_000  # distances measured, or their like: a few milliseconds
@@ -85,7 +85,7 @@ def search(
     if ground:  # past the span a metre costs only a metre, which must not lure a way off the map
         span = np.append(span, start + shortened(goal - start, 2 * np.abs(span - start).max()))
     if len(known.memory) and not known.has_map:
-        ground, spare = with_doubt(ground, known.memory), max(spare, GOES_ON)
+        ground = with_doubt(ground, known.memory.explored())
     size = np.ptp(span.real) * np.ptp(span.imag)
     area = min(size, 4 * abs(goal - start) ** 2)
     spacing = min(math.sqrt(area / _USUAL_NODES), _COARSE * limits.radius)
