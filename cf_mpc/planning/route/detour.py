@@ -24,6 +24,7 @@ COURTESY = 10.0  # s that somebody who steps into the way is waited for, before 
 BAND = 27.0  # radii of the way that are smoothed
 
 _REST = 4.0  # times as long as a search took, before the next
+_OVERDUE = 1.0  # s without a way, after which a search gets all of a step's work, and not half
 _MENDS = 2  # in one step
 _WARIER = 0.02  # radii that a new way must be wider by, when noise has shut a gap close by
 _SHORT_DETOUR = 15.0  # radii that are added without waiting
@@ -66,7 +67,7 @@ class Detour:
             survey = self._meet_a_block(now, survey)
         if not self._search and self._is_due(now, survey):
             self._begin(now)
-        if found := self._search_on():
+        if found := self._search_on(now):
             survey = self._weigh(now, found, survey)
         self._shut = survey.block is not None
         if self.laid and not self._shut:
@@ -79,16 +80,18 @@ class Detour:
         if len(way) and abs(way[-1] - target) <= max(near, abs(way[-1] - way[0]) / 8):
             if abs(way[-1] - target) > near:
                 self._due = -math.inf
-            way = self._from_the_robot(way, target, 4 * near)
+            way = self._from_the_robot(way, target)
             if abs(way[1] - way[0]) <= 2 * near:
                 self.points = way
                 return
         self.forget()
         self.points = np.array([self._state.position, target])
 
-    def _from_the_robot(self, way: Points, target: complex, within: float) -> Points:
-        """Return the way from the robot, which is beside its first `within` metres."""
-        return from_place(way, self._state.position, target, within, 1.5 * spacing(self._limits))
+    def _from_the_robot(self, way: Points, target: complex) -> Points:
+        """Return a way from where the robot has got to since it was laid."""
+        position, limits = self._state.position, self._limits
+        within = 2 * abs(position - way[0]) + limits.radius
+        return from_place(way, position, target, within, 1.5 * spacing(limits))
 
     def _meet_a_block(self, now: float, survey: Survey) -> Survey:
         """Go round it if that is short. If not, note what it is, and search at once."""
@@ -137,9 +140,10 @@ class Detour:
         if not self.laid and self.searching_since is None:
             self.searching_since = self._changed = now
 
-    def _search_on(self) -> Found | None:
+    def _search_on(self, now: float) -> Found | None:
         """Do one step's share of the search; return what it found, if it ends."""
-        work, most = 0, WORK_A_STEP / (2 if self.laid else 1)  # without a way, the robot stands
+        overdue = self.searching_since is not None and now - self.searching_since > _OVERDUE
+        work, most = 0, WORK_A_STEP if overdue or not self.laid else WORK_A_STEP // 2
         try:
             while self._search and work < most:
                 work += next(self._search)
@@ -153,8 +157,7 @@ class Detour:
         held = 0.0 if self._shut or survey.block is not None else now - self._changed
         pause = min(max(held, SEARCH_EVERY[0]), SEARCH_EVERY[1])
         self._due = now + max(pause, _REST * (now - self._began))
-        moved = abs(found.way[0] - self.points[0])
-        way = self._from_the_robot(found.way, self.points[-1], 2 * moved + self._limits.radius)
+        way = self._from_the_robot(found.way, self.points[-1])
         present = self._cost(self.points, found, survey) if survey.block is None else math.inf
         if not found.neck:
             if self._ageing:

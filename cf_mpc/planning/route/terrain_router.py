@@ -16,7 +16,7 @@ from cf_mpc.planning.route.detour import Detour
 from cf_mpc.planning.route.router import OpenGroundRouter, Route
 from cf_mpc.planning.route.user_path import UserPath
 
-_DETAIL = 50  # parts of the distance left; finer ground than that, or than two cells, is blurred
+_FINEST, _COARSEST = 50, 10  # parts of the distance left, below which the ground is blurred
 
 
 class TerrainRouter(OpenGroundRouter):
@@ -33,8 +33,10 @@ class TerrainRouter(OpenGroundRouter):
         if not terrain or user_path.length:
             return super().route(now, user_path, state, limits)
         # The search and the band take their scale from a radius, and their bends from a turn rate.
-        radius = max(2 * terrain.grid.resolution, abs(offset) / _DETAIL)
-        disc = limits._replace(radius=radius, turn_rate=limits.acceleration / limits.speed)
+        bend = 2 * limits.speed**2 / limits.acceleration  # that the cart takes at full speed
+        radius = min(max(bend / 4, abs(offset) / _FINEST), abs(offset) / _COARSEST)
+        radius = max(radius, 2 * terrain.grid.resolution)
+        disc = limits._replace(radius=radius, turn_rate=limits.speed / bend)
         heading = direction(state.velocity * state.heading, direction(offset))
         going = state._replace(heading=heading, velocity=complex(abs(state.velocity)))
         self._detour.update(now, going, user_path.end, disc._replace(clearance=0.0))
