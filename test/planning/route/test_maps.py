@@ -205,15 +205,17 @@ def test_a_dead_end_far_deeper_than_the_scanners_range_is_left():
 @pytest.mark.parametrize("same_trip", [False, True])
 def test_a_door_that_opened_out_of_sight_is_looked_at_again(same_trip):
     shapes = [*walls(-1 - 1.5j, 5 - 1.5j, 5 + 2.5j, -1 + 2.5j, -1 - 1.5j)]
-    shapes += [*walls(2 - 1.5j, 2 + 1.4j, 0.5 + 1.4j), Box(2 - 0.1j, 0.1 + 0.1j)]
-    trip = among(shapes, (3.5, -0.5) if same_trip else (1, 0), start=(1, 2), scan_beams=120)
+    shapes += walls(2 - 1.5j, 2 + 1.4j, 0.5 + 1.4j)
+    trip = among(shapes, (3.5, -0.5), start=(1, 2), scan_beams=120)
     trip.world.visitors["door"] = Box(2 + 2j, 0.1 + 1.2j)
-    while trip.position.imag > 0.5 and trip.now < 20:
-        trip.tick()
-    trip.run(1.5)
+    trip.run_until(State.STOPPED, seconds=25)
+    assert trip.position.imag < 0.5
     trip.world.visitors.clear()
-    trip.supervisor.receive_goal(3.5 - 0.5j, "odom", now=trip.now)
-    arrives(trip, seconds=60 if same_trip else 25)
+    if not same_trip:
+        trip.supervisor.stop("asked")
+        trip.run(2)
+        trip.supervisor.receive_goal(3.5 - 0.5j, "odom", now=trip.now)
+    arrives(trip, seconds=50 if same_trip else 18)
 
 
 def test_a_robot_that_is_sent_from_door_to_door_stops_and_says_so():
