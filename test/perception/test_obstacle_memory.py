@@ -79,7 +79,7 @@ def test_far_behind_a_wall_is_coarser_and_its_door_is_as_wide():
         memory.take(scan(i, walls, at=i / 2))
     assert np.abs(memory.seen - 39.5).max() < 15.1
     assert len(memory.within(3 + 1j, 3)) < 0.6 * before
-    assert widest_hole(memory, 0, 6) == pytest.approx(door, abs=0.005)  # a later scan grazed its edge
+    assert widest_hole(memory, 0, 6) == pytest.approx(door, abs=0.005)
 
 
 def test_past_its_bound_the_farthest_go(monkeypatch):

@@ -54,14 +54,14 @@ class Detour:
         self._search: Generator[int, None, Found] | None = None
         self._began = self._changed = self._due = self._waits_until = -math.inf
         self._shut = self._visited = False
-        self._wariness, self._changes = 0.0, 0
+        self._wariness, self._changes, self._open_for = 0.0, 0, 0.0
 
     def update(self, now: float, state: BodyState, target: complex, limits: RobotLimits) -> Survey:
         """Move the way's ends to the robot and the target, and look for a better one if due."""
         self._state, self._limits, self._onset = state, limits, Onset.of(state, limits)
         self._move_ends(target)
-        if self.laid and not self._shut:
-            self.points = self._smoothed(self.points, 1)
+        if self.laid and self._open_for > 2 * limits.radius:
+            self.points = self._smoothed(self.points, 1, self._open_for - limits.radius)
         survey = self._surveyed(self.points)
         if self.laid and survey.block is not None and not self._shut:
             survey = self._meet_a_block(now, survey)
@@ -70,6 +70,7 @@ class Detour:
         if found := self._search_on(now):
             survey = self._weigh(now, found, survey)
         self._shut = survey.block is not None
+        self._open_for = math.inf if survey.block is None else survey.block * spacing(limits)
         if self.laid and not self._shut:
             self.searching_since, self._visited = None, False
         return survey
@@ -179,9 +180,13 @@ class Detour:
         if old and abs(neck.place - old.place) < 3 * radius:
             self.neck = neck if neck.width else old._replace(width=0.0)
             return survey
-        if old:
+        if old and self._changes >= _MOST_CHANGES:
+            self.neck = neck
+            return survey
+        # What seemed a gap may have been a piece of wall that had not been seen yet.
+        if old and self._known.nearest(np.array([old.place]), old.width)[0][0] >= old.width / 4:
             differs = abs(max(neck.width, CHINK * radius) - max(old.width, CHINK * radius))
-            if differs < _UNLIKE * radius or self._changes >= _MOST_CHANGES:
+            if differs < _UNLIKE * radius:
                 return survey
         self.neck, self._changes = neck, self._changes + 1 if old else 0
         if self._visited:
@@ -239,9 +244,10 @@ class Detour:
         survey = self._surveyed(smooth)
         return (smooth, survey) if survey.block is None else (way, self._surveyed(way))
 
-    def _smoothed(self, way: Points, rounds: int) -> Points:
+    def _smoothed(self, way: Points, rounds: int, reach: float = math.inf) -> Points:
         limits, velocity = self._limits, self._state.velocity * self._state.heading
+        reach = min(reach, BAND * limits.radius, self._known.reach)
         for _ in range(rounds):
-            band, rest = evenly(way, spacing(limits), min(BAND * limits.radius, self._known.reach))
+            band, rest = evenly(way, spacing(limits), reach)
             way = np.concatenate([relaxed(band, velocity, self._known, limits), rest])
         return way

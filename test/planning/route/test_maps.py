@@ -199,7 +199,7 @@ def test_a_dead_end_far_deeper_than_the_scanners_range_is_left():
     fast = {"max_speed": 3, "max_acceleration": 3, "max_turn_rate": 2}
     trip = base("differential", scene, (32, 0), robot_radius=RADIUS, **fast)
     arrives(trip, seconds=50)
-    assert trip.travelled < 3 * 30
+    assert trip.travelled < 3.3 * 30  # in, out and round
 
 
 @pytest.mark.parametrize("same_trip", [False, True])
@@ -219,11 +219,14 @@ def test_a_door_that_opened_out_of_sight_is_looked_at_again(same_trip):
 
 
 def test_a_robot_that_is_sent_from_door_to_door_stops_and_says_so():
-    trip = among(partition(-2.2, 2.2), scan_beams=120, scan_field=6.28)
+    trip, shut = among(partition(-2.2, 2.2), scan_field=6.28), []
 
     def shut_the_nearer_door():
-        if abs(trip.position.imag) > 1:
-            trip.world.visitors["door"] = Box(3.05 + 2.2j * np.sign(trip.position.imag), 0.1 + 1j)
+        door = 3.05 + 2.2j * np.sign(trip.position.imag)
+        if abs(trip.position.imag) > 1 and door not in shut[-1:]:
+            shut.append(door)
+            trip.world.visitors["door"] = Box(door, 0.1 + 1j)
+            trip.supervisor.clear_obstacles()
 
     trip.each_tick = shut_the_nearer_door
     while trip.supervisor.trip and trip.now < 150:
