@@ -184,7 +184,7 @@ class Detour:
             self.neck = neck
             return survey
         # What seemed a gap may have been a piece of wall that had not been seen yet.
-        if old and self._known.nearest(np.array([old.place]), old.width)[0][0] >= old.width / 4:
+        if old and survey.distances.min() >= old.width / 4:
             differs = abs(max(neck.width, CHINK * radius) - max(old.width, CHINK * radius))
             if differs < _UNLIKE * radius:
                 return survey
