@@ -31,7 +31,6 @@ INTRUDER = "something is inside robot_radius, so the robot must not turn; give i
 _SKIN, _MOST_SKIN = 0.02, 0.02  # of the radius, and m: kept for what the scan's noise hides
 _PROBING = 0.04  # m/s of a part of the robot that may yet be something else
 _PROBING_TICKS = 30  # after each so many it probes that much faster, in case of a dead band
-_ABEAM = 0.35  # radii ahead or behind
 _ALIKE = 0.002  # m of gap, within which two ways to stop are as good
 
 
@@ -143,9 +142,7 @@ class CollisionGuard:
             return None
         local = (points - start) / sweep.headings[0]
         least = np.minimum(footprint.distances(local) - 1e-9, skin)
-        if sweep.slips_past:
-            least[(np.abs(local.real) < _ABEAM * footprint.radius) & (least > 0)] /= 4
-        depths = least - sweep.gaps(points, skin)
+        depths = np.where(sweep.passes(local), -skin, least - sweep.gaps(points, skin))
         worst = int(np.argmax(depths))
         return Danger(OBSTACLE, points[worst], depths[worst]) if depths[worst] > 0 else None
 

@@ -133,10 +133,12 @@ class Recovery:
         return self._guard.danger_of(command, state, self._model, self._limits)
 
     def _turn(self, heading: complex) -> _Moves:
+        still = 0
         for _ in range(_LONGEST):
             state, model, most = self._state, self._model, self._limits.turn_rate
             error = cmath.phase(heading / state.heading)
-            if abs(error) < _FACING:
+            still = 0 if state.turn_aim else still + 1  # the guard may refuse the turn too
+            if abs(error) < _FACING or still > _HELD:
                 return
             error -= model.turn_lag * state.turn_rate
             stoppable = math.sqrt(self._limits.turn_acceleration * abs(error) + 1e-12)

@@ -23,7 +23,8 @@ _OVERRUN = 0.1  # of a disc's radius, kept free beyond the place of rest for the
 _POLYGON_OVERRUN = 0.01  # m likewise; an outline is given so that the robot may come near things
 _PIVOT = 0.8  # of the way to a skid steer's pivot, likewise
 _SWING = 0.1  # radii to the pivot, from which a turn swings the body noticeably
-_SLOW = 0.3  # m/s
+_CREEP = 1.0  # s in which a robot that creeps covers its radius
+_SIDE_SKIN = 0.005  # m
 _FRONT = np.exp(1j * np.array([0, 0.5, -0.5, 1, -1, 1.4, -1.4]))  # of a disc, from its way
 _MOST_OUTLINES = 12  # poses at which the ground is looked at
 
@@ -38,7 +39,6 @@ class Sweep:
 
     Attributes:
         reach: How far the turning point travels.
-        slips_past: It is a skid steer's creep straight on: its only way past something beside it.
     """
 
     def __init__(
@@ -59,7 +59,17 @@ class Sweep:
         self.headings: Points = np.append(headings, headings[-1])
         self._lengths = arc_lengths(self.places)
         self.reach = float(self._lengths[-1])
-        self.slips_past = swings(model, limits) and not command.turn_rate and speed < _SLOW
+        self._half_width = math.inf
+        if swings(model, limits) and not command.turn_rate and 0 < speed <= limits.radius / _CREEP:
+            self._half_width = math.sqrt(limits.radius**2 - model.pivot**2) + _SIDE_SKIN
+
+    def passes(self, local: Points) -> Any:
+        """Mark the points, in the body's frame, that a skid steer may creep straight past.
+
+        It cannot turn away from what is close beside it, since its middle would swing nearer. But
+        its wheels show that it reaches to its pivot, so its sides lie that much inside its radius.
+        """
+        return np.abs(local.imag) > self._half_width
 
     def gaps(self, points: Points, most: float) -> Array:
         """Return how near the body may come to each point; a gap above `most` may be inexact.
