@@ -29,6 +29,11 @@ class SeenGround:
         self._radius = radius
         self.forget()
 
+    @property
+    def has_several_scans(self) -> bool:
+        """Whether some scanner has given enough for a dropout to be told from a shadow."""
+        return any(len(scans) >= _RECENT / 2 for scans in self._recent.values())
+
     def forget(self) -> None:
         """Drop every scan."""
         self._recent: dict[str, deque[PlacedScan]] = {}

@@ -61,7 +61,7 @@ class Recovery:
             self._place, self._attempts, self._looked = state.position, 0, False
         setting_off = not state.aim and abs(cmath.phase(bearing / state.heading)) < _SETTING_OFF
         if setting_off and not (self._moves or self._looked):
-            self._moves = self._look(self._danger(1, state.heading), bearing)
+            self._moves = self._set_off(bearing)
         if self._moves and (command := next(self._moves, None)) is not None:
             return command
         self._moves = None
@@ -100,10 +100,18 @@ class Recovery:
                     yield from self._step(1, self._limits.radius / 3)
                     return
 
-    def _look(self, danger: Danger | None, bearing: complex) -> _Moves:
-        """Turn by more than the blind sector in the way, which shows all that it hid."""
+    def _set_off(self, bearing: complex) -> _Moves:
+        """Look past what hides the way, unless it is dropouts that the next scans fill in."""
         self._looked = True
-        if danger and danger.cause == UNSEEN and not self._ground.blind_ahead(1):
+        while (danger := self._danger(1, self._state.heading)) and danger.cause == UNSEEN:
+            if self._ground.has_several_scans:
+                yield from self._look(danger, bearing)
+                return
+            yield Command()
+
+    def _look(self, danger: Danger, bearing: complex) -> _Moves:
+        """Turn by more than the blind sector in the way, which shows all that it hid."""
+        if not self._ground.blind_ahead(1):
             width = min(scan.blind_sector(danger.place)[0] for scan in self._ground.latest)
             if 0 < width < math.inf and self._guard.intrusion.place is None:
                 side = cmath.phase(bearing / self._state.heading)
