@@ -11,6 +11,7 @@ from cf_mpc.perception.cleaning import loops
 from cf_mpc.perception.cleaning.beams import BLANK, CLEAR, OPEN, OWN, RETURN, TOO_NEAR
 from cf_mpc.perception.cleaning.scan_filter import ScanFilter
 from cf_mpc.perception.scan import PlacedScan, Visibility
+from cf_mpc.perception.seen_ground import SeenGround
 from cf_mpc.robot import Pose, Scan
 
 DEGREES = np.arange(360)  # the first beam looks ahead, as a TurtleBot3's does
@@ -183,3 +184,16 @@ def test_the_compiled_smoothing_and_noise_are_those_of_numpy():
     means = np.where(alike, windows, 0).sum(1) / np.where(alike.any(1), alike.sum(1), np.nan)
     assert loops.smoothed(ranges, 0.1) == pytest.approx(means, nan_ok=True)
     assert loops.noise_of(ranges) == pytest.approx(0.02, rel=0.15)
+
+
+@pytest.mark.parametrize(("value", "excused"), [(3.0, True), (np.nan, False)])
+def test_a_cameras_flank_is_not_excused_where_it_has_found_something_too_near(value, excused):
+    cleaner, ground = ScanFilter(Footprint(0.25)), SeenGround(0.25)
+    mount, flank = Pose(0.2 + 0j), np.array([0.3 + 0.24j])
+    for yaw, middle in (-1.0, 3.0), (0.7, value), (0.0, 3.0):
+        body, ranges = Pose(0j, cmath.rect(1, yaw)), np.full(61, 3.0)
+        ranges[20:41] = middle
+        scan = Scan(1.0, "", math.radians(-30), math.radians(1), 0.45, 8.0, ranges)
+        beams = cleaner.clean(scan, mount, body, blank_is_free=False)
+        ground.take(PlacedScan(beams, "", 0.0, mount, body))
+    assert (ground.unseen(flank, np.ones(1, complex), np.zeros(1, bool)) is None) == excused

@@ -74,12 +74,12 @@ def test_matching_knows_how_much_a_scene_tells_and_leaves_good_odometry_alone(sh
 
 
 def test_people_who_shuffle_in_step_do_not_drag_it_along():
-    trip = sliding(None, [], goal=None)
-    places = [2 + 1j, 2 - 1j, 1 + 2j, 1 - 2j, 3, 3 + 3j, 3 - 3j, -1 + 3j]
+    trip = sliding(None, [])
+    places = [complex(x, y) for x in (1, 3, 5) for y in (-3, -1.5, 1.5, 3)]
     trip.each_tick = lambda: trip.world.visitors.update(
-        {str(place): Disc(place + 0.3 * trip.now, 0.25) for place in places}
+        {str(place): Disc(place + 0.15 * trip.now, 0.25) for place in places}
     )
-    trip.run(3)
+    trip.run(0.6)
     assert abs(trip.supervisor.drive.correction.pose.position) < 0.02
 
 

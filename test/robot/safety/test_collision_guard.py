@@ -187,3 +187,13 @@ def test_a_scan_is_placed_by_the_pose_at_its_stamp(late):
     trip.run(2.2)
     assert abs(trip.simulator.body.turn_rate) > 0.9
     assert np.abs(trip.supervisor.obstacles() - 2j).min() < 0.08
+
+
+def test_a_post_that_has_come_too_near_for_the_camera_still_stops_a_reckless_planner():
+    mount = {"scan_pose": (0.2, 0, 0)}
+    told = {"robot_radius": 0.25, "blank_is_free": True} | mount
+    camera = {"scan_field": 1.5, "scan_range_min": 0.6, "scan_blanks": "zeros"} | mount
+    settings = Reckless(drive="differential", goal=(9, 0), **told)
+    trip = Rehearsal(settings, shapes=[Disc(1.3, 0.03)], **camera)
+    trip.run(3.5)
+    assert 0 < trip.contacts.least_gap < 0.2
