@@ -63,7 +63,7 @@ def moves_of(
             if distance == distance:
                 pushes[side, i] = (x * normal[2 * i] + y * normal[2 * i + 1]) / distance
                 intrusions[side, i] = wished - distance
-    for _ in range(3):  # which obstacles are touched depends on the move
+    for _ in range(10):  # which obstacles are touched depends on the move
         for i in range(inner):  # the five diagonals as L D L', and the forward solve
             pivot = weights[i] + 4 * weights[i + 1] + weights[i + 2] + 2 * tension
             force = -slope[i]
