@@ -23,6 +23,7 @@ _STRIDE = 1.0  # m that the robot moves before near and far are parted anew
 _COARSE = 0.8  # grains, the side of a cell far away
 _EVERY = 0.09  # s between the scans of one scanner that are read, unless a plan asks sooner
 _LOOK_BACK, _SAMPLED = 5.0, 0.4  # s for which scans are kept, and between those that are
+_SURFACE = 30  # points
 _ASKEW = 0.01  # rad by which a scan may be turned against what is remembered
 _CLEARLY = 0.3  # m by which beams must have passed a place, for it to have been empty
 
@@ -187,7 +188,13 @@ class ObstacleMemory:
             askew = max(_ASKEW, abs(scan.beams.fan.step))
             sides = 1j * sights * (askew + self._cell / 2 / (np.abs(sights) + 1e-9))
             left, right = scan.beyond(np.append(points + sides, points - sides)).reshape(2, -1)
-            beyond[passed[~(np.minimum(left, right) > blur)]] = blur
+            through = np.minimum(left, right) > blur
+            beyond[passed[~through]] = blur
+            # Beams miss a thin thing, and a dark one swallows them. Where a whole surface gives
+            # way to returns from behind it, it is neither, and two scans are enough.
+            echoed = through & (np.abs(sights) + beyond[passed] < scan.beams.farthest - blur)
+            if np.count_nonzero(echoed) >= _SURFACE:
+                self._near.misses[passed[echoed]] += 0.5
         return beyond
 
     def _recall(self, scan: PlacedScan) -> None:

@@ -52,6 +52,13 @@ def test_it_takes_three_scans_through_a_thing_to_forget_it():
     assert len(memory) == 0
 
 
+@pytest.mark.parametrize(("width", "gone"), [(2, True), (0.1, False)])
+def test_two_are_enough_for_a_whole_surface_if_they_return_from_behind_it(width, gone):
+    back = (4, -9, 9)
+    memory = memory_of(scan(0, [(2, -width / 2, width / 2)]), scan(0.1, [back]), scan(0.2, [back]))
+    assert (memory.seen.imag.min() > 3) == gone
+
+
 def test_a_new_view_of_a_wall_replaces_the_old_one():
     memory = memory_of(*(scan(i / 10, [(1 + 0.004 * i, -1, 1)]) for i in range(20)))
     assert memory.seen.imag == pytest.approx(1.076, abs=0.02)
