@@ -45,6 +45,10 @@ class Scene:
         """Return the tracked people, as predicted for a time."""
         return self._tracker.people(time)
 
+    def bystanders(self) -> list[Person]:
+        """Return what may be the legs of somebody who has stood all along, or may be posts."""
+        return self._tracker.bystanders()
+
     def on_people(self, points: Points, time: float) -> Any:
         """Mark the points that lie on somebody, at a time."""
         people = [each for each in self.people(time) if not each.hidden]

@@ -34,6 +34,7 @@ _STEP = 0.08  # m that a track must move, beyond what a misalignment explains
 _SPARE = 20  # places in the table that are kept free for newcomers
 _GROUP = 6  # things that may set off together; when more do, it is the robot that has slid
 _WALL = 100  # returns
+_LEGS = 0.2  # m of half-width, at most
 _SAME = 0.25  # m between two tracks of one person
 
 
@@ -61,6 +62,16 @@ class Tracker:
             for seen, person in self._people
             if time - seen <= HIDDEN_FOR
         ]
+
+    def bystanders(self) -> list[Person]:
+        """Return the things that have never moved, but are as thick as legs."""
+        table = self._table[: self._count]
+        legs = (table["kind"] == THING) & (table["girth"] > THINNEST) & (table["sightings"] >= 5)
+        legs &= (table["half_width"] < _LEGS) & (np.abs(table["velocity"]) < 2 * _SLOWEST)
+        rows = zip(
+            *(table[name][legs].tolist() for name in ("position", "radius", "pp")), strict=True
+        )
+        return [Person(0, place, 0j, radius, math.sqrt(pp), _SLOWEST) for place, radius, pp in rows]
 
     def take(self, scan: PlacedScan, segments: Segments) -> Any:
         """Update the tracks; return a mask of the returns of those who walk, or None if none do."""

@@ -56,7 +56,7 @@ class CrowdPlanner:
             return None
         freedom = Freedom.SIDEWAYS if self._setup.sideways else Freedom.TURNING
         requirements = Requirements(
-            people,
+            people + self._scene.bystanders(),  # in a crowd, a post may have a body above it
             route,
             SpeedProfile(route, limits, self._setup, state.heading),
             state,

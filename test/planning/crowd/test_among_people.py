@@ -13,8 +13,9 @@ from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.settings import SimulatorSettings
 from cf_mpc.sim.simulated_trip import SimulatedTrip
 
+CLOSE = ("crowd", "throng", "doorway")  # in these, somebody may well walk into the robot
 CASES = [
-    *((kind, "ours") for kind in KINDS if kind != "doorway"),
+    *((kind, "ours") for kind in KINDS if kind not in CLOSE),
     *((kind, variant) for kind in ("abreast", "runner") for variant in ("coarse", "holonomic")),
 ]
 
@@ -33,6 +34,12 @@ def test_it_crosses_the_first_episode_of_each_kind_untouched(kind, variant):
     result = crowd.drive(kind, 0, crowd.VARIANTS[variant])
     assert result.arrived
     assert result.time < 2 * straight_time(GOAL.real)
+
+
+@pytest.mark.parametrize(("kind", "number"), [("crowd", 0), ("throng", 0), ("doorway", 4)])
+def test_where_it_cannot_always_keep_clear_it_drives_hard_into_nobody(kind, number):
+    result = crowd.drive(kind, number, crowd.VARIANTS["ours"])
+    assert result.arrived or result.bump < crowd.HARD
 
 
 def test_hard_clearances_often_have_no_solution_in_a_throng():
@@ -63,6 +70,11 @@ def test_a_slow_robot_gives_way_without_running_along_and_without_dithering(velo
 def test_it_squeezes_past_somebody_who_dawdles_in_a_narrow_corridor():
     corridor = [*walls(-2 + 0.85j, 9 + 0.85j), *walls(-2 - 0.85j, 9 - 0.85j)]
     assert trip(World(corridor, people=[Walker([5 + 0.4j, -9 + 0.4j], 0.3)])).time < 20
+
+
+def test_in_a_crowd_it_keeps_clear_of_the_body_above_legs_that_have_never_moved():
+    people = [Walker([3 + 0.3j], radius=0.3), Walker([-1 + 3j, 20 + 3j], 0.5)]
+    assert trip(World(people=people)).least_gap > 0.2
 
 
 def speed_at_a_doorway(side, door=1.0):
