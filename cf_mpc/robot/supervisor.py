@@ -150,7 +150,7 @@ class Supervisor:
     def clear_obstacles(self) -> None:
         """Forget all that the scanners have shown, and wait for the next scan."""
         if self._parts.scanner:
-            self._parts.scanner.start_afresh()
+            self._parts.scanner.start_afresh(self._now)
 
     def shut_down(self) -> None:
         """Stop, and take no more goals."""

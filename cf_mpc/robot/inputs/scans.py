@@ -38,6 +38,7 @@ class _Scanner:
     Attributes:
         arrival: Of its latest usable scan, and `interval` the time since the one before.
         read: When the latest scan that was read was taken, and `shown` the latest for the scene.
+        heard: When its latest message came, usable or not.
         fault: Why its latest message was refused, if it was.
         otherwise: Its latest scan as it lies if an old stamp was the clock's fault, and not delay.
     """
@@ -48,7 +49,7 @@ class _Scanner:
         self.fault: str | None = None
         self.otherwise: PlacedScan | None = None
         self.arrival, self.interval = -math.inf, 0.0
-        self.read = self.shown = -math.inf
+        self.heard = self.read = self.shown = -math.inf
 
 
 class ScanMonitor:
@@ -100,10 +101,16 @@ class ScanMonitor:
         for scanner in self._scanners.values():
             scanner.arrival, scanner.shown, scanner.otherwise = -math.inf, -math.inf, None
 
-    def start_afresh(self) -> None:
-        """Drop what was seen, and which scanners there are and what they see of the robot."""
+    def start_afresh(self, now: float) -> None:
+        """Drop what was seen, and the scanners that have fallen silent.
+
+        The others keep what they know of the robot's own parts, or a table leg would get the
+        benefit of the doubt again each time.
+        """
+        for frame, scanner in list(self._scanners.items()):
+            if abs(now - scanner.heard) > max(self.settings.scan_timeout, 2.5 * scanner.interval):
+                del self._scanners[frame]
         self.forget()
-        self._scanners.clear()
 
     def receive(self, now: float, scan: Scan) -> None:
         """Take a scan, or note why not."""
@@ -120,7 +127,7 @@ class ScanMonitor:
             scanner.fault = self._take(now, scan, frame, scanner)
         except NoTransformError as error:
             scanner.fault = f"scan refused: {error}"
-        scanner.last = scan
+        scanner.last, scanner.heard = scan, now
         self.dropped += scanner.fault is not None
 
     def trouble(self, now: float) -> str | None:

@@ -97,6 +97,15 @@ def test_with_something_inside_its_radius_a_rectangle_does_not_swing(thing, goal
     assert trip.speed > 0.1 or "inside robot_radius" in trip.supervisor.warnings()["guard"]
 
 
+def test_clearing_the_obstacles_gives_a_table_leg_no_new_benefit_of_the_doubt():
+    trip = among([*ROOM, Disc(0.05 + 0.27j, 0.02)], (0, 1.5), 0.333, body_size=(0.508, 0.43))
+    trip.run(2)
+    heading = trip.simulator.body.heading
+    trip.supervisor.clear_obstacles()
+    trip.run(2)
+    assert abs(trip.simulator.body.heading - heading) < 0.01
+
+
 def test_it_leaves_a_wall_that_is_inside_its_radius_in_a_straight_line():
     assert_arrives(among([Box(0.325j, 1 + 0.1j)], (2, -0.5), 0.333, body_size=(0.508, 0.43)))
 
