@@ -27,6 +27,7 @@ _LARGE = 1.0  # m across; a smaller surface may be somebody
 _WALL = 2.0  # m; among people, a smaller one may be a group of them
 _ENOUGH = 3.5  # small surfaces that must face a direction; a large one counts for four
 _FACING = 0.1  # the least squared cosine, which the noise of a wall's normals stays under
+_APART = 0.1  # of the points' spread, that must act as lever arms
 _LEVERAGE = 10.0  # m^2 of lever arms that fix the heading
 
 
@@ -92,8 +93,16 @@ class Surfaces:
         known, support = _known(
             arms[agreeing], normals[agreeing], numbers, crowded, 1 if sliding else _ENOUGH
         )
-        fixed = known and 1 / np.linalg.inv(information)[2, 2] >= _LEVERAGE
-        match = Match(0j, turn if fixed else 0.0, known, support)
+        # Each scan's normals have noise of their own, which in this product passes for nothing.
+        own = later.normals[usable]
+        theirs = np.array([own.real, own.imag, (arms.conjugate() * own).imag])[:, agreeing]
+        shared = rows[:, agreeing] @ theirs.T
+        shared = (shared + shared.T) / 2 + np.diag([0.01, 0.01, 0.0])
+        leverage = shared[2, 2] - shared[2, :2] @ np.linalg.solve(shared[:2, :2], shared[:2, 2])
+        spread = float(arms[agreeing].var() * agreeing.sum())
+        if not known or leverage < max(_LEVERAGE, _APART * spread):
+            return Match()  # a round pillar looks the same from all sides
+        match = Match(0j, turn, known, support)
         return match._replace(shift=match.part_of(shift))
 
 

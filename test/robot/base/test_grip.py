@@ -73,6 +73,13 @@ def test_matching_knows_how_much_a_scene_tells_and_leaves_good_odometry_alone(sh
     assert figure(trip, "grip") == math.inf
 
 
+def test_a_round_pillar_tells_it_nothing():
+    trip = sliding(None, [Disc(4 + 2j, 1)], max_speed=1)
+    trip.run(3)
+    assert figure(trip, "matched_directions") == 0
+    assert abs(trip.supervisor.drive.correction.pose.position) < 0.02
+
+
 def test_people_who_shuffle_in_step_do_not_drag_it_along():
     trip = sliding(None, [])
     places = [complex(x, y) for x in (1, 3, 5) for y in (-3, -1.5, 1.5, 3)]
