@@ -44,11 +44,13 @@ def speed_past_corners(
     points = resampled(route, _SPACING, stopping * limits.speed + limits.radius)[0]
     distances = np.abs(corners[:, None] - points)
     most = limits.speed
+    # A long body's lane is as wide as the body, and far narrower than the disc that holds it.
+    lane = max((abs(corner.imag) for corner in limits.footprint.corners), default=limits.radius)
     for index, distance in zip(
         distances.argmin(1).tolist(), distances.min(1).tolist(), strict=True
     ):
         if index:  # or it is abreast, or behind
-            warning = max(distance - limits.radius + _HALF_WIDTH, 0.0) / WALKING
+            warning = max(distance - lane + _HALF_WIDTH, 0.0) / WALKING
             shed = limits.braking() * max(warning - reaction, 0.0)
             passing = shed + math.hypot(shed, GENTLE)
             before = index * _SPACING - limits.radius - passing * (warning + response.lag.time)
