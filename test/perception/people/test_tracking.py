@@ -34,6 +34,7 @@ class Watch:
             self._scanners.append(Scanner(settings, self.world, second=True))
         self._filters = [ScanFilter(Footprint(0.3)) for _ in self._scanners]
         self._pose, self._error, self._count = pose, error, 0
+        self.lost, self._random = 0.0, np.random.default_rng(0)
         self._step = 1 / settings.scan_rate / len(self._scanners)
 
     def run(self, seconds):
@@ -47,6 +48,7 @@ class Watch:
         if self.world.crowd:
             self.world.crowd.advance(self._step, Robot(body.position, 0j, 0.3))
         scan = scanner.scan(self.now, body)
+        scan.ranges[self._random.random(len(scan.ranges)) < self.lost] = math.inf
         body = body._replace(position=body.position + self._error(self.now))
         beams = self._filters[turn].clean(scan, scanner.mount, body, blank_is_free=False)
         self.scene.take(PlacedScan(beams, scanner.frame, self.now, scanner.mount, body))
@@ -151,6 +153,16 @@ ERRORS = {
 )
 def test_nothing_that_stands_becomes_a_person(shapes, scanner, error):
     assert not any(Watch([], shapes, weaving, ERRORS[error], **scanner).run(4.5))
+
+
+@pytest.mark.parametrize("lost", [0.2, 0.5])
+def test_a_wall_whose_lost_beams_read_as_infinity_is_nobody_but_a_walker_is(lost):
+    room = walls(-3 - 3j, 5 - 3j, 5 + 3j, -3 + 3j, -3 - 3j)
+    walker = Walker([3 - 2.5j, 3 + 2.5j], 1.0, 0.25, "disc")
+    watch = Watch([walker], room, lambda t: Pose(0.3 * t + 0j), scan_beams=360)
+    watch.lost = lost
+    (person,) = watch.run(3)[-1]
+    assert abs(person.position - watch.world.crowd.places[0]) < 0.3
 
 
 def test_the_shadows_of_people_on_a_wall_are_nobody():
