@@ -164,18 +164,23 @@ class CollisionGuard:
     def _best_stop(
         self, command: Command, state: BodyState, model: LearnedResponse, limits: RobotLimits
     ) -> Command:
-        """Stop the wheels, with as much of the turn as does no harm. A disc at rest may turn."""
+        """Stop the wheels, with as much of the turn as does no harm. A disc at rest may turn.
+
+        Once a contact is foreseen whatever it does, a turn is not harmless for making that no
+        deeper, since the model has then been wrong. It must be plainly better than none.
+        """
         if limits.footprint.corners or limits.steering or not command.turn_rate:
             return Command()
-        best, least = Command(), math.inf
+        best, least, depth = Command(), math.inf, 0.0
         for share in (1.0, 0.5, 0.2, 0.0):
             stop = Command(0j, share * command.turn_rate)
             danger = self._contact(Sweep(stop, state, model, limits), limits)
             if danger is None:
                 return stop if least > _ALIKE else best
-            if danger.depth < least - _ALIKE:
-                best, least = stop, danger.depth
-        return best
+            if (depth := danger.depth) < least - _ALIKE:
+                best, least = stop, depth
+        in_doubt = depth > _ALIKE and swings(model, limits)
+        return Command() if in_doubt and least > depth - _ALIKE else best
 
     def _while_probing(self, command: Command, limits: RobotLimits) -> Command:
         """Creep, until what is inside the footprint is known to be a part of the robot."""

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from rehearsal import ROUGH, ZERO, Rehearsal, Spoilt, base
 
+from cf_mpc.kinematics.motion_models import BodyState
+from cf_mpc.robot.base.commands import Command
 from cf_mpc.robot.settings import CounterfactualSettings
 from cf_mpc.robot.supervisor import State
 from cf_mpc.sim.ground.shapes import Box, Disc, walls
@@ -47,6 +49,17 @@ def test_it_says_that_the_guard_holds_it():
     trip.each_tick = lambda: said.update(trip.supervisor.warnings())
     trip.run(6)
     assert "an obstacle is in the way" in said["guard"]
+
+
+def test_a_skid_steer_that_is_bound_to_swing_too_near_is_not_told_to_turn_on():
+    trip = base(scene={"shapes": [Disc(-0.22 - 0.345j, 0.075)]}, robot_radius=0.333, **FAST)
+    trip.run(1)
+    supervisor, turning = trip.supervisor, BodyState(0j, 1 + 0j, turn_rate=1.8)
+    sluggish = supervisor.drive.model()._replace(turn_lag=1.2, pivot=0.12)
+    limit, limits = supervisor._parts.guard.limit, supervisor.drive.limits()
+    assert limit(1.0, Command(0j, 1.1), turning, sluggish, limits) == Command()
+    standing = BodyState(0j, 1 + 0j)
+    assert limit(1.0, Command(0j, -1.1), standing, sluggish, limits).turn_rate < 0
 
 
 def test_a_person_who_steps_out_at_the_braking_distance_is_not_hit():
