@@ -5,8 +5,10 @@ from glob import glob
 from pathlib import Path
 
 import Cython
+from Cython.Build import cythonize
 from Cython.Compiler import Errors
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 # The wheels exist only here; elsewhere the extra installs nothing and the project says so.
 HAS_ROS_WHEELS = "sys_platform=='linux' and platform_machine=='x86_64' and python_version<'3.14'"
@@ -22,6 +24,9 @@ ROS_WHEELS = [
 ]
 
 SOLVER = "cf_mpc/control/solver"
+FLAGS = ["-O3", "-fno-math-errno"]  # not -ffast-math: the code relies on infinity and NaN
+if "sanitize" not in os.environ.get("CFLAGS", ""):
+    FLAGS.append("-g0")
 DIRECTIVES = {"language_level": 3, "cdivision": True, "auto_pickle": False}
 if not Cython.__version__.startswith("0."):
     # This stands in for `noexcept`, a word that the Cython of ROS 2 Humble cannot parse.
@@ -31,32 +36,36 @@ if not Cython.__version__.startswith("0."):
 
 def solver_module(source: Path) -> Extension:
     """Describe one of the solver's modules."""
-    # Not -ffast-math: the solver relies on infinity and NaN.
-    flags = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fno-wrapv"]
-    if "sanitize" not in os.environ.get("CFLAGS", ""):
-        flags.append("-g0")
+    flags = [*FLAGS, "-fno-trapping-math", "-fno-wrapv"]
     if source.stem == "cost":
         flags += ["-fassociative-math", "-fno-signed-zeros"]  # so that its sums are vectorised
     if source.stem in ("riccati", "doubling"):
         # Their routines are specialised by being inlined with constant sizes.
         flags.append("-DCYTHON_INLINE=inline __attribute__((always_inline))")
-    module = Extension(
+    return Extension(
         f"cf_mpc.control.solver.{source.stem}",
         sources=[str(source), *([f"{SOLVER}/dense.c"] if source.stem == "kernel" else [])],
         depends=glob(f"{SOLVER}/*.pxd") + glob(f"{SOLVER}/*.h"),
         include_dirs=[SOLVER],
         extra_compile_args=flags,
     )
-    module.cython_directives = DIRECTIVES
-    return module
 
 
 def plain_module(source: Path) -> Extension:
     """Describe a hot loop outside the solver, which stands alone in its file."""
     name = ".".join(source.with_suffix("").parts)
-    module = Extension(name, sources=[str(source)], extra_compile_args=["-O3", "-fno-math-errno"])
-    module.cython_directives = DIRECTIVES
-    return module
+    return Extension(name, sources=[str(source)], extra_compile_args=FLAGS)
+
+
+class ParallelBuild(build_ext):
+    """Compiles on every core. Cython is not safe in threads, so it has its turn first."""
+
+    def build_extensions(self) -> None:
+        """Translate every module to C, and then compile them."""
+        for module in self.extensions:
+            module.sources = cythonize(module, compiler_directives=DIRECTIVES)[0].sources
+        self.parallel = self.parallel or os.cpu_count()
+        super().build_extensions()
 
 
 setup(
@@ -71,6 +80,7 @@ setup(
         solver_module(source) if source.parent == Path(SOLVER) else plain_module(source)
         for source in sorted(Path("cf_mpc").rglob("*.pyx"))
     ],
+    cmdclass={"build_ext": ParallelBuild},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/cf_mpc"]),
         ("share/cf_mpc", ["package.xml"]),
