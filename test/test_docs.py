@@ -52,8 +52,9 @@ def test_the_launch_table_is_the_arguments():
 
 
 @each_page
-def test_every_link_leads_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+def test_every_link_within_the_project_leads_somewhere(page):
+    links = re.findall(r"\]\((?!https://)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+    for target, anchor in links:
         path = page.parent / target if target else page
         assert path.exists()
         if anchor:
