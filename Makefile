@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 HAS_ROS := $(BIN)/python -c "import rclpy" 2>/dev/null
 SOLVER := cf_mpc/control/solver
 CYTHON := $(shell find cf_mpc -name '*.pyx')
-SOURCES := setup.py $(CYTHON) $(wildcard $(addprefix $(SOLVER)/,*.pxd *.h dense.c))
+SOURCES := setup.py $(CYTHON) $(shell find cf_mpc -name '*.pxd' -o -name '*.h') $(SOLVER)/dense.c
 # Reference data that the benchmarks use where it is at hand.
 PLANS ?= $(wildcard ../shared/reference/plans.json)
 JOBS ?= $(wildcard ../shared/reference/loops.json)

@@ -52,9 +52,11 @@ def solver_module(source: Path) -> Extension:
 
 
 def plain_module(source: Path) -> Extension:
-    """Describe a hot loop outside the solver, which stands alone in its file."""
+    """Describe a hot loop outside the solver."""
     name = ".".join(source.with_suffix("").parts)
-    return Extension(name, sources=[str(source)], extra_compile_args=FLAGS)
+    # C's own complex product calls a library, to tell one kind of infinity from another.
+    flags = [*FLAGS, "-DCYTHON_CCOMPLEX=0"]
+    return Extension(name, sources=[str(source)], extra_compile_args=flags)
 
 
 class ParallelBuild(build_ext):

@@ -68,7 +68,10 @@ class Footprint:
         least = np.full(len(points), float(reach))
         if not self.corners:
             return np.minimum(self._rim(points - positions[:, None]).min(axis=0), least)
-        least_distances(self._flat, _flat(points), _flat(positions), _flat(headings), least)
+        points, positions, headings = (
+            np.asarray(each, complex) for each in (points, positions, headings)
+        )
+        least_distances(self.vertices, points, positions, headings, least)
         return least
 
     def outline(self, spacing: float) -> tuple[Points, Points]:
@@ -87,8 +90,9 @@ class Footprint:
         return np.concatenate(points), np.concatenate(outwards)
 
     @cached_property
-    def _flat(self) -> Array:
-        return _flat(self.corners)
+    def vertices(self) -> Points:
+        """The corners as an array."""
+        return np.array(self.corners, complex)
 
     def _rim(self, points: Points) -> Array:
         return np.abs(points) - self.radius
@@ -151,7 +155,3 @@ def _split(key: str, text: str) -> list[Any]:
 
 def _cross(first: Any, second: Any) -> Array:
     return (first.conjugate() * second).imag
-
-
-def _flat(points: Any) -> Array:
-    return np.ascontiguousarray(points, complex).view(float)

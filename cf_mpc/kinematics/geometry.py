@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from cf_mpc.checks import Array
+from cf_mpc.kinematics.points import arc_lengths as arc_lengths
 
 Points: TypeAlias = "np.ndarray[Any, np.dtype[np.complex128]]"
 NO_POINTS: Points = np.zeros(0, complex)
@@ -26,7 +27,8 @@ class Pose(NamedTuple):
 
     def place(self, points: Any) -> Any:
         """Return points of this frame, one or an array, in the other frame."""
-        return self.position + self.turn(points)
+        position, heading, mirrored = self
+        return position + heading * (points.conjugate() if mirrored else points)
 
     def carry(self, inner: Pose) -> Pose:
         """Return a pose that is given in this frame, in the other frame."""
@@ -35,18 +37,19 @@ class Pose(NamedTuple):
 
     def inverse(self) -> Pose:
         """Return where the other frame lies in this one."""
-        back = Pose(0j, self.heading if self.mirrored else self.heading.conjugate(), self.mirrored)
-        return back._replace(position=-back.turn(self.position))
-
-
-def pairs(points: Any) -> Array:
-    """Return points as one array of x, y, x, y and so on, which compiled loops take."""
-    return np.ascontiguousarray(points, complex).view(float)
+        position, heading, mirrored = self
+        back = heading if mirrored else heading.conjugate()
+        return Pose(-back * (position.conjugate() if mirrored else position), back, mirrored)
 
 
 def shortened(vector: complex, length: float) -> complex:
     """Return the vector, cut down to at most `length`."""
     return vector * (length / abs(vector)) if abs(vector) > length else vector
+
+
+def towards(value: complex, aim: complex, most: float) -> complex:
+    """Return the value, moved by at most `most` towards an aim."""
+    return aim if abs(aim - value) <= most else value + shortened(aim - value, most)
 
 
 def direction(vector: complex, otherwise: complex = 1 + 0j) -> complex:
@@ -57,13 +60,6 @@ def direction(vector: complex, otherwise: complex = 1 + 0j) -> complex:
 def wrapped(angle: float) -> float:
     """Return the same angle within half a turn of zero."""
     return math.remainder(angle, math.tau)
-
-
-def arc_lengths(line: Points) -> Array:
-    """Return how far along a polyline each of its points lies."""
-    lengths = np.zeros(len(line))
-    np.cumsum(np.abs(line[1:] - line[:-1]), out=lengths[1:])
-    return lengths
 
 
 def resampled(line: Points, spacing: float, reach: float) -> tuple[Points, Points]:

@@ -6,10 +6,10 @@ import math
 from typing import NamedTuple
 
 from cf_mpc.kinematics.footprint import Footprint
+from cf_mpc.kinematics.traction import traction_beside
 
 PREDICTED = 0.5  # s ahead at which predictions are judged: about as long as a correction takes
 
-_STRAIGHT = 0.15  # of the traction; a gentler turn hardly drags the tyres
 _CORNERING = 0.8  # of the traction; 0.6 of it is then left for braking
 
 
@@ -82,13 +82,8 @@ class RobotLimits(NamedTuple):
         return _CORNERING * self.traction
 
     def braking(self, lateral: float = 0.0) -> float:
-        """Return the acceleration that the traction leaves beside a `lateral` one."""
-        if self.traction == math.inf:
-            return self.acceleration
-        left = math.sqrt(self.traction**2 - min(abs(lateral), self.cornering) ** 2)
-        if self.scrubbing < left:
-            left += (self.scrubbing - left) * min(abs(lateral) / (_STRAIGHT * self.traction), 1.0)
-        return min(self.acceleration, left)
+        """Return the most acceleration beside a `lateral` one."""
+        return min(self.acceleration, traction_beside(self, lateral))
 
     def times(self, gain: float, turn_gain: float) -> RobotLimits:
         """Return the limits on the motion, for a base that multiplies its commands by these."""

@@ -6,16 +6,16 @@ rate, or a car's steering angle. All are in the plan's frame, whose origin is th
 
 from __future__ import annotations
 
-import cmath
 import math
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import Points, Pose
 from cf_mpc.kinematics.limits import RobotLimits, SteeringLimits
+from cf_mpc.kinematics.linearisation import linearised
 
 
 class Lag(NamedTuple):
@@ -98,8 +98,8 @@ class MotionModel(ABC):
     sideways: bool
 
     @abstractmethod
-    def parts(self, velocities: Any, turn_rates: Any) -> Array:
-        """Return complex velocities and turn rates as rows of inputs, or of the last states."""
+    def parts(self, velocity: complex, turning: float) -> tuple[float, ...]:
+        """Return a velocity and what it turns by as the inputs, or as the last states."""
 
     @abstractmethod
     def velocities(self, inputs: Array) -> Points:
@@ -121,9 +121,9 @@ class Unicycle(MotionModel):
 
     sideways = False
 
-    def parts(self, velocities: Any, turn_rates: Any) -> Array:
-        """Return rows of (v, w)."""
-        return np.array([velocities.real, turn_rates]).T
+    def parts(self, velocity: complex, turning: float) -> tuple[float, ...]:
+        """Return (v, w)."""
+        return velocity.real, turning
 
     def velocities(self, inputs: Array) -> Points:
         """Return the forward speeds."""
@@ -133,29 +133,7 @@ class Unicycle(MotionModel):
         self, start: Array, inputs: Array, response: BaseResponse
     ) -> tuple[Array, Array, Array]:
         """Linearise p' = p + travel exp(i (heading + turn / 2)) along the run of the inputs."""
-        lag, turn_lag = response.lag, response.turn_lag
-        heading, speed, turn_rate = start[2:].tolist()
-        run = []
-        for aim, turn_aim in inputs.tolist():
-            turn = turn_lag.coasting * turn_rate + turn_lag.driven * turn_aim
-            middle = heading + turn / 2
-            way = cmath.rect(1, middle)
-            swing = 1j * way * (lag.coasting * speed + lag.driven * aim)
-            run.append((way, swing, -swing * middle))
-            heading += turn
-            speed += lag.closed * (aim - speed)
-            turn_rate += turn_lag.closed * (turn_aim - turn_rate)
-        ways, swings, offsets = np.array(run).view(float).reshape(-1, 3, 2).transpose(1, 0, 2)
-        model = np.zeros((len(run), 5, 8))
-        model[:, :, :7] = _lagged(response, 1)
-        model[:, :2, [3, 5]] = ways[:, :, None] * [lag.coasting, lag.driven]
-        model[:, :2, [2, 4, 6]] = swings[:, :, None] * [
-            1,
-            turn_lag.coasting / 2,
-            turn_lag.driven / 2,
-        ]
-        model[:, :2, 7] = offsets
-        return model[:, :, :5], model[:, :, 5:7], model[:, :, 7]
+        return linearised(start, inputs, response, 0.0)
 
 
 class Bicycle(Unicycle):
@@ -176,31 +154,7 @@ class Bicycle(Unicycle):
         self, start: Array, inputs: Array, response: BaseResponse
     ) -> tuple[Array, Array, Array]:
         """Linearise turn = travel tan(steering) / wheelbase, and the position as a unicycle's."""
-        lag, wheelbase = response.lag, self._steering.wheelbase
-        speeds = [float(start[3])]
-        for aim in inputs[:-1, 0].tolist():
-            speeds.append(speeds[-1] + lag.closed * (aim - speeds[-1]))
-        travels = lag.coasting * np.array(speeds) + lag.driven * inputs[:, 0]
-        angles = (np.append(start[4], inputs[:-1, 1]) + inputs[:, 1]) / 2
-        slants = np.tan(angles)
-        turns, by_angle = travels * slants / wheelbase, travels * (1 + slants**2) / wheelbase
-        middles = start[2] + np.cumsum(turns) - turns / 2
-        # Each is a row over the states, the inputs and 1.
-        travel, turn = (
-            np.array([0, 0, 0, lag.coasting, 0, lag.driven, 0, 0]),
-            np.zeros((len(turns), 8)),
-        )
-        turn += (slants / wheelbase)[:, None] * travel
-        turn[:, 4] = turn[:, 6] = by_angle / 2
-        turn[:, 7] = -by_angle * angles
-        swerve = turn / 2
-        swerve[:, 2], swerve[:, 7] = 1.0, swerve[:, 7] - middles
-        chord = np.exp(1j * middles)[:, None] * (travel + 1j * travels[:, None] * swerve)
-        model = np.zeros((len(turns), 5, 8))
-        model[:, 0], model[:, 1], model[:, 2] = chord.real, chord.imag, turn
-        model[:, :3, :3] += np.eye(3)
-        model[:, 3, 3], model[:, 3, 5], model[:, 4, 6] = 1 - lag.closed, lag.closed, 1.0
-        return model[:, :, :5], model[:, :, 5:7], model[:, :, 7]
+        return linearised(start, inputs, response, self._steering.wheelbase)
 
 
 class Omnidirectional(MotionModel):
@@ -208,9 +162,9 @@ class Omnidirectional(MotionModel):
 
     sideways = True
 
-    def parts(self, velocities: Any, turn_rates: Any) -> Array:
-        """Return rows of (vx, vy, w)."""
-        return np.array([velocities.real, velocities.imag, turn_rates]).T
+    def parts(self, velocity: complex, turning: float) -> tuple[float, ...]:
+        """Return (vx, vy, w)."""
+        return velocity.real, velocity.imag, turning
 
     def velocities(self, inputs: Array) -> Points:
         """Return the velocities in the plan's frame."""
@@ -220,17 +174,10 @@ class Omnidirectional(MotionModel):
         self, start: Array, inputs: Array, response: BaseResponse
     ) -> tuple[Array, Array, Array]:
         """Return the model, which is linear as it is."""
-        model = np.tile(_lagged(response, 2), (len(inputs), 1, 1))
+        model = np.eye(6, 9)
+        for place, lag in enumerate((response.lag, response.lag, response.turn_lag)):
+            rate, command = 3 + place, 6 + place
+            model[place, rate], model[place, command] = lag.coasting, lag.driven
+            model[rate, rate], model[rate, command] = 1 - lag.closed, lag.closed
+        model = np.broadcast_to(model, (len(inputs), 6, 9))
         return model[:, :, :6], model[:, :, 6:], np.zeros((len(inputs), 6))
-
-
-def _lagged(response: BaseResponse, speeds: int) -> Array:
-    """Return [A B] for a body whose one or two speeds lie along the axes."""
-    n, m = 4 + speeds, 1 + speeds
-    model = np.eye(n, n + m)
-    for index, place in enumerate([*range(speeds), 2]):
-        lag = response.turn_lag if place == 2 else response.lag
-        rate, command = 3 + index, n + index
-        model[place, rate], model[place, command] = lag.coasting, lag.driven
-        model[rate, rate], model[rate, command] = 1 - lag.closed, lag.closed
-    return model

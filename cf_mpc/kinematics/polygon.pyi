@@ -1,5 +1,6 @@
 from cf_mpc.checks import Array
+from cf_mpc.kinematics.geometry import Points
 
 def least_distances(
-    corners: Array, points: Array, positions: Array, headings: Array, least: Array
+    corners: Points, points: Points, positions: Points, headings: Points, least: Array
 ) -> None: ...

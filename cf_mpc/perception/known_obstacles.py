@@ -33,23 +33,28 @@ class KnownObstacles:
         self.reach = NEAR
         self._alignment = Alignment()
         self._spacing = max(memory.grain / 4, 0.01)
-        self._index: PointIndex | ObstacleMemory = memory
+        self._index: PointIndex | None = None
 
     @property
     def has_map(self) -> bool:
         """Whether a map of the walls was given."""
         return MAP in self.maps.layers
 
+    @property
+    def index(self) -> PointIndex:
+        """That of `points`."""
+        return self._index or self.memory.index
+
     def refresh(self, position: complex, reach: float) -> None:
         """Gather the points within `reach` of the robot, where the maps now lie."""
         self.memory.catch_up()
-        self.points, self._index, self.reach = self.memory.points, self.memory, NEAR
+        self.points, self._index, self.reach = self.memory.points, None, NEAR
         if self._walls():
             self.reach = min(reach, NEAR)
             if layer := self.maps.layers.get(MAP):
                 self._alignment.align(layer, self.points, position, reach, self._spacing)
             self.kept_out = self._kept_out(position, reach)
-            given = self._only_mapped(position, reach, self.memory), self.kept_out
+            given = self._only_mapped(position, reach, self.memory.index), self.kept_out
             self.points = np.concatenate([self.points, *given])
             self._index = PointIndex(self.points, self.memory.grain)
 
@@ -58,7 +63,11 @@ class KnownObstacles:
 
         Where there is none within reach, the point is NaN.
         """
-        return self._index.nearest(places, reach)
+        return self.index.nearest(places, reach)
+
+    def distances(self, places: Points, reach: float) -> Array:
+        """Return only those distances."""
+        return self.index.distances(places, reach)
 
     def within(self, centre: complex, reach: float) -> Points:
         """Return at least the points within `reach` of any `centre`, along each axis."""
@@ -90,9 +99,7 @@ class KnownObstacles:
         layer = self.maps.layers.get(KEEPOUT)
         return layer.outline(centre, reach, self._spacing) if layer else NO_POINTS
 
-    def _only_mapped(
-        self, centre: complex, reach: float, scanned: PointIndex | ObstacleMemory | None
-    ) -> Points:
+    def _only_mapped(self, centre: complex, reach: float, scanned: PointIndex | None) -> Points:
         if not (layer := self.maps.layers.get(MAP)):
             return NO_POINTS
         points = layer.outline(centre, reach, self._spacing)

@@ -14,7 +14,7 @@ from cf_mpc.kinematics.geometry import NO_POINTS, Points
 from cf_mpc.perception.explored import Explored
 from cf_mpc.perception.point_index import PointIndex, merged, outermost
 from cf_mpc.perception.scan import PlacedScan
-from cf_mpc.perception.sifting import sifted
+from cf_mpc.perception.sifting import passed_by, sifted
 
 NEAR = 14.0  # m from the robot within which every point is kept; no scan reaches as far
 MOST_NEAR, MOST_FAR = 20_000, 100_000  # points; past these the farthest go
@@ -23,8 +23,6 @@ _STRIDE = 1.0  # m that the robot moves before near and far are parted anew
 _COARSE = 0.8  # grains, the side of a cell far away
 _EVERY = 0.09  # s between the scans of one scanner that are read, unless a plan asks sooner
 _LOOK_BACK, _SAMPLED = 5.0, 0.4  # s for which scans are kept, and between those that are
-_SURFACE = 30  # points
-_ASKEW = 0.01  # rad by which a scan may be turned against what is remembered
 _CLEARLY = 0.3  # m by which beams must have passed a place, for it to have been empty
 
 Marker = Callable[[Points], Any]
@@ -126,20 +124,15 @@ class ObstacleMemory:
         places = point + self._cell * np.array([0, 1, 1j, -1, -1j])
         return any((scan.beyond(places) > _CLEARLY).all() for scan in self._earlier)
 
-    def nearest(self, places: Points, reach: float) -> tuple[Array, Points]:
-        """Return each place's distance from the nearest of `points`, at most `reach`, and that one.
-
-        Where there is none within reach, the point is NaN.
-        """
-        return self._index().nearest(places, reach)
-
-    def clear_of(self, points: Points, reach: float) -> Points:
-        """Return those of some points that have none of `seen` within `reach`."""
-        return self._index().clear_of(points, reach)
+    @property
+    def index(self) -> PointIndex:
+        """That of `seen`."""
+        self._near_index = self._near_index or PointIndex(self.seen, 8 * self._cell)
+        return self._near_index
 
     def within(self, centre: complex, reach: float) -> Points:
         """Return the points, near or far, within `reach` of `centre` along each axis."""
-        near = self._index().within(centre, reach)
+        near = self.index.within(centre, reach)
         if not len(self._far.points):
             return near
         self._far_index = self._far_index or PointIndex(self._far.points, 4 * self.grain)
@@ -148,16 +141,12 @@ class ObstacleMemory:
     def explored(self) -> Explored:
         """Return the ground that has been seen, since anything was last forgotten."""
         for scan in self._latest.values():
-            self._explored.take(scan)
+            self._explored.take(scan.sight)
         return self._explored
 
     def everything(self) -> Points:
         """Return the points near and far."""
         return np.concatenate([self.seen, self._far.points])
-
-    def _index(self) -> PointIndex:
-        self._near_index = self._near_index or PointIndex(self.points, 8 * self._cell)
-        return self._near_index
 
     def _keep(self, near: _Sightings, far: _Sightings | None = None) -> None:
         self._near, self._near_index = near, None
@@ -171,31 +160,10 @@ class ObstacleMemory:
             self._part()
         returns = merged(scan.returns if moving is None else scan.returns[~moving], self._cell)
         blur = self._cell + 2 * scan.noise
-        beyond = self._beyond(scan, blur)
-        apart = PointIndex(returns, 4 * blur).nearest(self.seen, blur)[0]
+        beyond = passed_by(scan.sight, self.seen, self._near.misses, blur, self._cell)
+        apart = PointIndex(returns, 4 * blur).distances(self.seen, blur)
         near = sifted(*self._near, beyond, apart, returns, scan.time, blur, self._cell)
         self._keep(_Sightings(*near).nearest(self._position, MOST_NEAR))
-
-    def _beyond(self, scan: PlacedScan, blur: float) -> Array:
-        """Return by how far the beams pass each point; to see through it, on both sides too.
-
-        A beam that grazes a wall passes far beyond a point that is only a little before it.
-        """
-        beyond = scan.beyond(self.seen)
-        if len(passed := np.flatnonzero(beyond > blur)):
-            points = self.seen[passed]
-            sights = points - scan.origin
-            askew = max(_ASKEW, abs(scan.beams.fan.step))
-            sides = 1j * sights * (askew + self._cell / 2 / (np.abs(sights) + 1e-9))
-            left, right = scan.beyond(np.append(points + sides, points - sides)).reshape(2, -1)
-            through = np.minimum(left, right) > blur
-            beyond[passed[~through]] = blur
-            # Beams miss a thin thing, and a dark one swallows them. Where a whole surface gives
-            # way to returns from behind it, it is neither, and two scans are enough.
-            echoed = through & (np.abs(sights) + beyond[passed] < scan.beams.farthest - blur)
-            if np.count_nonzero(echoed) >= _SURFACE:
-                self._near.misses[passed[echoed]] += 0.5
-        return beyond
 
     def _recall(self, scan: PlacedScan) -> None:
         earlier = self._earlier
@@ -208,7 +176,7 @@ class ObstacleMemory:
             earlier.popleft()
         if all(scan.time - each.time >= _SAMPLED for each in earlier if each.frame == scan.frame):
             earlier.append(scan)
-            self._explored.take(scan)
+            self._explored.take(scan.sight)
 
     def _part(self) -> None:
         """Thin what the robot has left behind, and bring back what it has come near again."""

@@ -8,16 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.kinematics.geometry import Points, Pose, pairs
-from cf_mpc.perception.cleaning.beams import OPEN, Beams
-from cf_mpc.perception.point_index import PointIndex
+from cf_mpc.kinematics.geometry import Points, Pose
+from cf_mpc.perception.cleaning.beams import Beams
 from cf_mpc.perception.sight import Sight
 
 REACH = 12.0  # m; a return from further off is too uncertain to steer by
-BLIND_SECTOR = math.radians(15)  # from this on, a sector is never driven straight into
-SLIVER = 0.015  # m; no chair leg can hide in a shadow that is narrower
-
-_FAINT_REACH = 0.25  # m about a faint return, that may be the same dark surface
 
 
 class Scan(NamedTuple):
@@ -59,16 +54,18 @@ class PlacedScan:
         hits: Those, and the lone returns that are not yet believed, such as a walker's far legs.
         noise: The standard deviation of a range, as the scan itself shows it.
         has_blind_beams: Whether any beam tells nothing.
+        sight: What it tells of places.
     """
 
     def __init__(self, beams: Beams, frame: str, time: float, mount: Pose, body: Pose) -> None:
         self.beams, self.frame, self.time, self.mount, self.body = beams, frame, time, mount, body
         scanner = body.carry(mount)
         self.origin, self.noise = scanner.position, beams.noise
-        self.returns: Points = body.place(beams.points)
         self.hits: Points = body.place(beams.hits)
-        self.has_blind_beams = bool(beams.kinds.max() > OPEN)
-        self._sight = Sight(beams, scanner)
+        self.returns: Points = self.hits if beams.points is beams.hits else body.place(beams.points)
+        faint = body.place(beams.faint) if len(beams.faint) else beams.faint
+        self.sight = Sight(beams, scanner, self.hits, faint, time)
+        self.has_blind_beams = self.sight.telling < beams.fan.size
 
     def seen_from(self, body: Pose) -> PlacedScan:
         """Return the same scan, had the body been elsewhere."""
@@ -76,26 +73,18 @@ class PlacedScan:
 
     def beyond(self, points: Points) -> Array:
         """Return by how far the beams beside each point pass it, or NaN where they cannot tell."""
-        passed = self._sight.beyond(pairs(points))
-        if len(self.beams.faint):  # a beam that a dark surface swallows has not passed it
-            faint = PointIndex(self.body.place(self.beams.faint), _FAINT_REACH)
-            dark = faint.nearest(points, _FAINT_REACH)[0] < _FAINT_REACH
-            passed[dark & (passed > _FAINT_REACH)] = np.nan
-        return passed
+        return self.sight.beyond(points)
 
     def look(self, points: Points) -> Any:
         """Return the `Visibility` of each point."""
-        return self._sight.look(pairs(points), SLIVER, BLIND_SECTOR)
+        return self.sight.look(points)
 
     def blind_sector(self, point: complex) -> tuple[float, bool]:
         """Return the radians that are blind about a point, and whether the robot is the cause.
 
         Outside the field they are infinite.
         """
-        return self._sight.blind_sector(point)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return PlacedScan, (self.beams, self.frame, self.time, self.mount, self.body)
+        return self.sight.blind_sector(point)
 
 
 def fault(scan: Scan) -> str | None:

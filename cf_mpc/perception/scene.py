@@ -36,9 +36,10 @@ class Scene:
 
     def take(self, scan: PlacedScan) -> None:
         """Add a scan."""
-        segments = Segments(scan)
+        segments = Segments(scan.sight)
         self.views[scan.frame] = scan, segments.edges
-        walking = self._tracker.take(scan, segments)
+        if (walking := self._tracker.take(segments)) is not None:
+            walking = walking[scan.beams.believed]
         self.memory.take(scan, walking, self._vacated if self._tracker.trails else None)
 
     def people(self, time: float) -> list[Person]:
@@ -50,12 +51,8 @@ class Scene:
         return self._tracker.bystanders()
 
     def on_people(self, points: Points, time: float) -> Any:
-        """Mark the points that lie on somebody, at a time."""
-        people = [each for each in self.people(time) if not each.hidden]
-        if not people:
-            return np.zeros(len(points), bool)
-        centres, radii = np.array([(each.position, each.radius + _FRINGE) for each in people]).T
-        return (np.abs(points - centres[:, None]) < radii.real[:, None]).any(axis=0)
+        """Mark the points that lie on somebody at a time, or return None if none does."""
+        return self._tracker.on_people(points, time, _FRINGE)
 
     def _vacated(self, points: Points) -> Any:
         """Mark what was remembered of those who have just been found to move."""

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from cf_mpc.kinematics.geometry import Points
-from cf_mpc.perception.scan import BLIND_SECTOR, PlacedScan, Visibility
+from cf_mpc.perception.scan import PlacedScan, Visibility
+from cf_mpc.perception.sight import BLIND_SECTOR
 
 _RECENT = 8  # scans of each scanner, which fill in each other's dropouts
 _KEPT = 96  # earlier ones, each from another pose
@@ -68,6 +69,8 @@ class SeenGround:
             middle: Marks those in the middle of its lane. The others may lie behind a corner.
             backwards: The robot backs up, so that what is out of view is its lane, and no flank.
         """
+        if any(scan.sight.clears(points, middle.view(np.uint8)) for scan in self.latest):
+            return None
         views = np.array([scan.look(points) for scan in self.latest])
         excused = ~middle & (views == Visibility.HIDDEN)
         (doubtful,) = np.nonzero(~(_FREE[views] | excused).any(axis=0))

@@ -11,18 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from cf_mpc.control.planners import Planner
-from cf_mpc.kinematics.geometry import NO_POINTS, Points, arc_lengths, direction
+from cf_mpc.kinematics.geometry import NO_POINTS, Points, direction
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState, MotionModel
+from cf_mpc.kinematics.points import length_of
 from cf_mpc.kinematics.step import Step
 from cf_mpc.perception.scene import Scene
 from cf_mpc.planning.crowd.chooser import Way
 from cf_mpc.planning.crowd.crowd_planner import CrowdPlanner
 from cf_mpc.planning.crowd.way_reference import way_reference
-from cf_mpc.planning.local.compromise import Compromise, LocalPlan, disc_requirements
+from cf_mpc.planning.local.clearance import disc_requirements
+from cf_mpc.planning.local.compromise import Compromise, LocalPlan
 from cf_mpc.planning.local.plan_requirements import PlanRequirements
-from cf_mpc.planning.local.reference import Reference, reference
-from cf_mpc.planning.local.speed_profile import PlanSetup
+from cf_mpc.planning.local.plan_setup import PlanSetup
+from cf_mpc.planning.local.reference import Reference
+from cf_mpc.planning.local.route_reference import route_reference
 from cf_mpc.planning.manoeuvre.handover import Handover
 from cf_mpc.planning.manoeuvre.router import ManoeuvreRouter
 from cf_mpc.planning.route.router import Route, Router
@@ -167,7 +170,7 @@ class Navigator:
             route, manoeuvre = self._handover.route(now, user_path, heading, state, limits)
         else:
             route, manoeuvre = self._router.route(now, user_path, state, limits), None
-        length = float(arc_lengths(route.points)[-1])
+        length = length_of(route.points)
         if manoeuvre:
             task = self._along_manoeuvre(now, route, length, manoeuvre, state, limits, response)
         else:
@@ -245,11 +248,10 @@ class Navigator:
         if way:
             wanted = way_reference(way, state, limits, response, setup)
         else:
-            wanted = reference(followed, state, careful, response, setup, facing)
-        reach = float(np.abs(wanted.positions).max()) + 2 * limits.radius + limits.margin
-        obstacles = obstacles[np.abs(obstacles - state.position) < (0 if facing else reach)]
-        room = min(float(followed.room[:10].min()), length / 2)
-        requirements = disc_requirements(wanted, obstacles - state.position, room, limits, setup)
+            wanted = route_reference(followed, state, careful, response, setup, facing)
+        room = min(*followed.room[:10].tolist(), length / 2)
+        near = NO_POINTS if facing else obstacles
+        requirements = disc_requirements(wanted, near, state.position, room, limits, setup)
         return _Task(wanted, requirements, bearing, way)
 
     def _parks(

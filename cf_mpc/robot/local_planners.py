@@ -10,7 +10,7 @@ from cf_mpc.cart.law import remoteness
 from cf_mpc.kinematics.motion_models import MotionModel
 from cf_mpc.kinematics.step import Step
 from cf_mpc.perception.scene import Scene
-from cf_mpc.planning.local.speed_profile import PlanSetup
+from cf_mpc.planning.local.plan_setup import PlanSetup
 from cf_mpc.planning.manoeuvre.handover import Handover
 from cf_mpc.planning.navigator import Navigator
 from cf_mpc.planning.route.router import Router

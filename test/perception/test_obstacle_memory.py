@@ -75,7 +75,7 @@ def test_a_wall_that_beams_only_graze_is_kept(off):
 def test_what_has_come_too_near_to_measure_stays():
     wall = [(2, -0.1, 0.1)]
     memory = memory_of(scan(0, wall), *(scan(i, wall, at=1.7j, near=0.45) for i in range(1, 9)))
-    assert memory.nearest(np.array([2j]), 1)[0] < 0.03
+    assert memory.index.distances(np.array([2j]), 1) < 0.03
 
 
 def test_far_behind_a_wall_is_coarser_and_its_door_is_as_wide():

@@ -73,6 +73,7 @@ class Beams(NamedTuple):
         faint: Where a surface has lately returned only some beams, in the body's frame.
         hits: As `points`, with the lone returns that are not yet believed. `believed` marks those
             that are `points`.
+        closest: The distance of the nearest of `points` from the body's origin.
     """
 
     fan: Fan
@@ -85,6 +86,7 @@ class Beams(NamedTuple):
     faint: Points
     hits: Points
     believed: Any
+    closest: float
 
 
 @lru_cache(maxsize=32)

@@ -1,13 +1,31 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 """The loops over a scan's beams. A range of NaN is a beam with no return."""
 
-from libc.math cimport NAN, exp, fabs, isnan
-
 import numpy as np
+
+from libc.math cimport INFINITY, NAN, fabs, isnan, sqrt
+
+from cf_mpc.kinematics.plane cimport Point, square, xy
+from cf_mpc.perception.sight cimport BLANK, CLEAR, RETURN, TOO_NEAR
 
 cdef enum:
     NEIGHBOURS = 4  # on each side, which divides the noise by three
     BRIDGE = 4  # beams from one return of a surface to the next, since some drop out
+
+
+def readings(const double[:] raw, double least, double most):
+    """Return the ranges from `least` up to `most`, each beam's kind, and how many have no reading."""
+    result = np.empty(raw.shape[0]), np.empty(raw.shape[0], np.uint8)
+    cdef double[::1] ranges = result[0]
+    cdef unsigned char[::1] kinds = result[1]
+    cdef Py_ssize_t i, unread = 0
+    for i in range(raw.shape[0]):
+        if raw[i] >= least:
+            kinds[i] = RETURN if raw[i] < most else CLEAR
+        else:
+            kinds[i], unread = TOO_NEAR if raw[i] == -INFINITY else BLANK, unread + 1
+        ranges[i] = raw[i] if kinds[i] == RETURN else NAN
+    return result[0], result[1], unread
 
 
 def noise_of(const double[::1] ranges):
@@ -36,11 +54,26 @@ def smoothed(const double[::1] ranges, double alike):
         if not isnan(ranges[i]):
             for j in range(max(i - NEIGHBOURS, 0), min(i + NEIGHBOURS + 1, size)):
                 difference = ranges[j] - ranges[i]
-                if fabs(difference) <= alike:
-                    total += difference
-                    count += 1
+                total += difference if fabs(difference) <= alike else 0
+                count += 1.0 if fabs(difference) <= alike else 0
         out[i] = ranges[i] + total / count if count else NAN
     return result
+
+
+def ends(const double[::1] ranges, const Point[::1] directions, mount):
+    """Return where the beams end on the body, and the least distance of any from its origin."""
+    result = np.empty(ranges.shape[0], complex)
+    cdef Point[::1] points = result
+    cdef Point origin = mount.position, heading = mount.heading
+    cdef double side = -1 if mount.mirrored else 1, least = INFINITY
+    cdef Py_ssize_t i
+    for i in range(ranges.shape[0]):
+        points[i] = origin + heading * xy(
+            ranges[i] * directions[i].real, side * ranges[i] * directions[i].imag
+        )
+        if square(points[i]) < least:
+            least = square(points[i])
+    return result, sqrt(least)
 
 
 def surfaces(const double[::1] ranges, double step, double gap):
@@ -54,6 +87,7 @@ def surfaces(const double[::1] ranges, double step, double gap):
     cdef Py_ssize_t i, j, last = -BRIDGE - 1, start = 0, surface = 0, count = 0
     cdef double here
     cdef bint joins
+    cdef Py_ssize_t beams = ranges.shape[0]
     for i in range(ranges.shape[0] + 1):
         here = ranges[i] if i < ranges.shape[0] else 0
         if isnan(here):
@@ -61,7 +95,7 @@ def surfaces(const double[::1] ranges, double step, double gap):
         joins = False
         if i < ranges.shape[0] and i - last <= BRIDGE:
             joins = fabs(here - ranges[last]) <= gap + 2 * step * (i - last) * here
-            joins |= _in_line(ranges, i - 1, gap) or _in_line(ranges, i, gap)
+            joins = joins or _in_line(&ranges[0], i - 1, beams, gap) or _in_line(&ranges[0], i, beams, gap)
         if not joins:
             for j in range(start, last + 1):
                 size[j] = count if number[j] else 0
@@ -71,34 +105,8 @@ def surfaces(const double[::1] ranges, double step, double gap):
     return numbers, sizes
 
 
-cdef inline bint _in_line(const double[::1] ranges, Py_ssize_t i, double gap):
+cdef inline bint _in_line(const double* ranges, Py_ssize_t i, Py_ssize_t beams, double gap):
     """Along a straight wall, one over the range changes evenly from beam to beam."""
-    if i < 1 or i + 1 >= ranges.shape[0] or fabs(ranges[i + 1] - ranges[i - 1]) > ranges[i] / 2:
+    if i < 1 or i + 1 >= beams or fabs(ranges[i + 1] - ranges[i - 1]) > ranges[i] / 2:
         return False
     return fabs(2 / (1 / ranges[i - 1] + 1 / ranges[i + 1]) - ranges[i]) <= gap / 2
-
-
-def chances(const double[:, ::1] lone, Py_ssize_t new, double near, double step, double field):
-    """Return how likely it is that false returns crowd each of the first `new` as much as is seen.
-
-    A row is x, y, the range, and 1 unless the return was confirmed. The unconfirmed ones at a
-    similar range tell how dense false returns are, and their number in a disc is Poisson's.
-    """
-    result = np.ones(new)
-    cdef double[::1] out = result
-    cdef Py_ssize_t i, j, neighbours
-    cdef double reach, others, dx, dy, mean, term
-    for i in range(new):
-        reach, neighbours, others = near + step * lone[i, 2], -1, 0
-        for j in range(lone.shape[0]):
-            dx, dy = lone[j, 0] - lone[i, 0], lone[j, 1] - lone[i, 1]
-            if dx * dx + dy * dy <= reach * reach:
-                neighbours += 1
-            elif fabs(lone[j, 2] - lone[i, 2]) <= lone[i, 2] / 2 + reach:
-                others += lone[j, 3]
-        mean = others * 3.1416 * reach * reach / (field * lone[i, 2] * (lone[i, 2] + 2 * reach))
-        term = exp(-mean)
-        for j in range(neighbours):
-            out[i] -= term
-            term *= mean / (j + 1)
-    return result

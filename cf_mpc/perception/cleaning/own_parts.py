@@ -48,9 +48,9 @@ class OwnParts:
         self._scans, self._learned, self.unproven = 0, False, 0.0
 
     def known(self, fan: Fan, ranges: Array, gap: float) -> Any:
-        """Mark the beams that end on a part that is proven, or on its smeared edge."""
+        """Mark the beams that end on a proven part or its smeared edge; None if none is proven."""
         if not self._learned:
-            return np.zeros(fan.size, bool)
+            return None
         bins = _bins(fan.angles)
         own = (ranges >= self._nearest[bins] - gap) & (ranges <= self._farthest[bins] + gap)
         for start, stop in zip(*fan.runs(self._farthest[bins] > 0), strict=True):
@@ -73,10 +73,17 @@ class OwnParts:
         body: Pose,
         gap: float,
     ) -> Any:
-        """Judge the other surfaces that lie inside the footprint; mark those to take for own."""
-        own, before = np.zeros(fan.size, bool), self._suspects
-        self._suspects, self._scans = [], self._scans + 1
-        for start, stop in _enclosed(fan, surfaces, inside, ranges, gap) if inside.any() else []:
+        """Judge the other surfaces that lie inside the footprint; mark those to take for own.
+
+        None stands for a mask that marks nothing, in `inside` and in the answer.
+        """
+        self._scans += 1
+        if inside is None and not self._suspects:
+            return None
+        own, before, self._suspects = np.zeros(fan.size, bool), self._suspects, []
+        for start, stop in (
+            _enclosed(fan, surfaces, inside, ranges, gap) if inside is not None else []
+        ):
             beams = fan.between(start, stop)
             if own[beams].any():
                 continue

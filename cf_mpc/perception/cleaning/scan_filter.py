@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from cf_mpc.kinematics.footprint import Footprint
-from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.kinematics.geometry import Points, Pose
 from cf_mpc.perception.cleaning import loops
-from cf_mpc.perception.cleaning.beams import BLANK, CLEAR, OPEN, OWN, RETURN, TOO_NEAR, Beams, Fan
+from cf_mpc.perception.cleaning.beams import BLANK, OPEN, OWN, RETURN, TOO_NEAR, Beams, Fan
 from cf_mpc.perception.cleaning.blanks import open_beams
-from cf_mpc.perception.cleaning.lone_returns import SURFACE, LoneReturns
+from cf_mpc.perception.cleaning.lone_returns import LoneReturns
 from cf_mpc.perception.cleaning.own_parts import OwnParts
 from cf_mpc.perception.scan import REACH, Scan
 
@@ -31,7 +31,7 @@ class ScanFilter:
     def __init__(self, footprint: Footprint) -> None:
         self._footprint = footprint
         self._lone, self.own_parts = LoneReturns(), OwnParts()
-        self._always_blind = np.ones(_SECTORS, bool)
+        self._always_blind: Any = np.ones(_SECTORS, bool)
 
     def clean(self, scan: Scan, mount: Pose, body: Pose, *, blank_is_free: bool) -> Beams:
         """Clean a scan for which `fault` found nothing, taken from `mount` on `body`."""
@@ -40,47 +40,48 @@ class ScanFilter:
         nearest = scan.range_min if scan.range_min > 0 else 0.0
         most = scan.range_max if scan.range_max > nearest else math.inf
         farthest = min(most, REACH)
-        read = raw >= max(nearest, 1e-9)
         # Ranges come in single precision, and the limit may not.
-        hit = read & (raw < farthest * (1 - 1e-6))
-        ranges = np.where(hit, raw, np.nan)
+        ranges, kinds, unread = loops.readings(raw, max(nearest, 1e-9), farthest * (1 - 1e-6))
         noise = min(loops.noise_of(ranges), _MOST_NOISE)
         ranges, gap = loops.smoothed(ranges, 5 * noise), max(_BREAK, 3 * noise)
-        points = mount.place(ranges * fan.directions)
+        points, closest = loops.ends(ranges, fan.directions, mount)
 
         own = self.own_parts.known(fan, ranges, gap / 2)
-        surfaces, sizes = loops.surfaces(np.where(own, np.nan, ranges), abs(fan.step), gap)
-        (lone,) = np.nonzero((sizes > 0) & (sizes < SURFACE))
-        believed = self._lone.confirmed(body.place(points[lone]), ranges[lone], fan)
-        false, lone = lone[~believed], lone[believed]
-        surfaces[false] = 0
-        inside = np.abs(points) <= self._footprint.radius + noise
-        if inside.any():
-            inside[inside] = self._footprint.distances(points[inside]) <= noise
-        own |= self.own_parts.new(fan, ranges, surfaces, inside, mount, body, gap)
+        foreign = ranges if own is None else np.where(own, np.nan, ranges)
+        surfaces, sizes = loops.surfaces(foreign, abs(fan.step), gap)
+        if false := self._lone.false_ones(points, ranges, sizes, body, abs(fan.step)):
+            surfaces[false] = 0
+        inside = self._inside(points, noise) if closest <= self._footprint.radius + noise else None
+        for parts in own, self.own_parts.new(fan, ranges, surfaces, inside, mount, body, gap):
+            if parts is not None:
+                kinds[parts & (kinds != TOO_NEAR)], ranges[parts] = OWN, np.nan
 
-        kinds = np.where(hit, RETURN, CLEAR).astype(np.uint8)
-        kinds[own], ranges[own] = OWN, np.nan
-        if not read.all():
-            kinds[~read & ~own] = BLANK
-            kinds[raw == -np.inf] = TOO_NEAR
-            if blank_is_free:
-                kinds[kinds == BLANK] = OPEN
-            else:
-                distant = (raw >= farthest) & (raw < most * (1 - 1e-6))
-                edges = np.where(distant, RETURN, kinds), np.where(distant, raw, ranges)
-                kinds[open_beams(fan, *edges, farthest)] = OPEN
+        if unread and blank_is_free:
+            kinds[kinds == BLANK] = OPEN
+        elif unread:
+            distant = (raw >= farthest) & (raw < most * (1 - 1e-6))
+            edges = np.where(distant, RETURN, kinds), np.where(distant, raw, ranges)
+            kinds[open_beams(fan, *edges, farthest)] = OPEN
         self._mark_always_blind(fan, kinds)
-        kinds[false[~own[false]]], ranges[false] = BLANK, np.nan
-        lone = lone[~(hit[lone - 1] & hit[(lone + 1) % fan.size]) & ~own[lone]]
-        faint = body.inverse().place(self._lone.faint(body.place(points[lone]), ranges[lone]))
-        returned, hit = kinds == RETURN, hit & ~own
-        hits = points[hit], returned[hit]
-        return Beams(fan, kinds, ranges, points[returned], nearest, farthest, noise, faint, *hits)
+        hit = kinds == RETURN
+        for beam in false:
+            kinds[beam], ranges[beam] = BLANK if hit[beam] else kinds[beam], math.nan
+        hits, believed = points[hit], kinds[hit] == RETURN
+        returns, faint = hits[believed] if false else hits, self._lone.faint(points, ranges, body)
+        if false or own is not None or inside is not None:
+            closest = float(np.abs(returns).min(initial=math.inf))
+        facts = nearest, farthest, noise, faint
+        return Beams(fan, kinds, ranges, returns, *facts, hits, believed, closest)
+
+    def _inside(self, points: Points, noise: float) -> Any:
+        """Mark the points that are within the footprint, or return None if none is."""
+        inside = np.abs(points) <= self._footprint.radius + noise
+        inside[inside] = self._footprint.distances(points[inside]) <= noise
+        return inside if inside.any() else None
 
     def _mark_always_blind(self, fan: Fan, kinds: Any) -> None:
         """Take a sector that has had no reading in any scan so far for a part of the robot."""
-        if not self._always_blind.any():
+        if self._always_blind is None:
             return
         sectors = np.floor(fan.angles * (_SECTORS / math.tau)).astype(int) % _SECTORS
         blind = kinds >= BLANK
@@ -89,3 +90,5 @@ class ScanFilter:
         for start, stop in zip(*fan.runs(blind), strict=True):
             if stop - start > 1 and always[beams := fan.between(start, stop)].mean() > 0.5:
                 kinds[beams] = OWN
+        if not self._always_blind.any():
+            self._always_blind = None

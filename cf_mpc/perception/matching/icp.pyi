@@ -1,10 +1,9 @@
 from typing import Any
 
-from cf_mpc.checks import Array
-from cf_mpc.kinematics.geometry import Points
+from cf_mpc.perception.matching.match import Match
+from cf_mpc.perception.scan import PlacedScan
 
-def normals(points: Array, baseline: float) -> tuple[Points, Any]: ...
-
-class Keyframe:
-    def __init__(self, points: Array, normals: Array) -> None: ...
-    def pair(self, points: Array, reach: float) -> tuple[Points, Array]: ...
+class Surfaces:
+    scan: PlacedScan
+    def __init__(self, scan: PlacedScan, moving: Any) -> None: ...
+    def match(self, later: Surfaces, guess: complex, *, crowded: bool, sliding: bool) -> Match: ...

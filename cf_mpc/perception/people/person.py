@@ -27,5 +27,7 @@ class Person(NamedTuple):
 
     def after(self, seconds: float) -> Person:
         """Return the prediction: straight on, with a doubt that grows."""
-        doubt = self.doubt + seconds * math.hypot(self.speed_doubt, WANDER)
-        return self._replace(position=self.position + seconds * self.velocity, doubt=doubt)
+        number, position, velocity, radius, doubt, speed_doubt, hidden = self
+        position += seconds * velocity
+        doubt += seconds * math.hypot(speed_doubt, WANDER)
+        return Person(number, position, velocity, radius, doubt, speed_doubt, hidden)

@@ -1,13 +1,6 @@
-from typing import Any
-
-import numpy as np
-
 from cf_mpc.kinematics.geometry import Points
-from cf_mpc.perception.scan import PlacedScan
-
-SEGMENT: np.dtype[Any]
+from cf_mpc.perception.sight import Sight
 
 class Segments:
-    table: Any
     edges: Points
-    def __init__(self, scan: PlacedScan) -> None: ...
+    def __init__(self, scan: Sight) -> None: ...

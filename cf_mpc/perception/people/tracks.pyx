@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """Tracks: a Kalman filter of constant velocity for every small thing, whether it moves or not.
 
 What stands has a track too, and so keeps its segment when somebody passes close by. A track holds
@@ -7,7 +7,11 @@ the state at its latest sighting. Both axes have the same covariance.
 
 import numpy as np
 
-from libc.math cimport fmax, fmin, log, sqrt
+from libc.math cimport log, sqrt
+from libc.string cimport memset
+
+from cf_mpc.kinematics.plane cimport square
+from cf_mpc.perception.people.segments cimport Segment
 
 cdef double JOLTS = 0.5  # m²/s³, the spectral density of a walker's acceleration
 cdef double FIRST_SPEED = 1.5  # m/s, the deviation of a velocity that is not yet known
@@ -21,66 +25,26 @@ cdef double SWING = 0.12  # m, the deviation of one leg from the middle of the b
 cdef double BLUR = 0.03  # m, the deviation of a centre that is seen well
 cdef double INDEPENDENT = 0.1  # s; sightings closer than this share their errors
 
-TRACK = np.dtype(
-    [
-        *(("position", "c16"), ("velocity", "c16")),
-        *(("pp", "f8"), ("pv", "f8"), ("vv", "f8")),  # the covariance of the two
-        *(("half_width", "f8"), ("radius", "f8")),
-        ("seen", "f8"),  # when
-        ("sightings", "i8"),
-        ("outline", "c16", 3),  # the first, middle and last return of the latest sighting
-        ("girth", "f8"),  # of its segment
-        ("returns", "i8"),  # how many it has in this scan
-        # The rest is the tracker's, and is zero in a new track.
-        *(("number", "i8"), ("kind", "i8"), ("missed", "f8")),
-        *(("anchor", "c16"), ("anchor_outline", "c16", 3)),
-        *(("anchor_girth", "f8"), ("anchor_time", "f8"), ("anchor_scan", "i8")),
-    ]
-)
-
-cdef packed struct Track:
-    double complex position, velocity
-    double pp, pv, vv, half_width, radius, seen
-    long long sightings
-    double complex outline[3]
-    double girth
-    long long returns, number, kind
-    double missed
-    double complex anchor
-    double complex anchor_outline[3]
-    double anchor_girth, anchor_time
-    long long anchor_scan
-
-cdef packed struct Segment:
-    long long first, count
-    double complex face, sight
-    double right, left, girth
-    long long right_cut, left_cut
-
 cdef struct Sighting:
-    double complex centre
+    Point centre
     double variance
-
-
-cdef inline double square(double complex z):
-    return z.real * z.real + z.imag * z.imag
 
 
 cdef inline double half_width(Segment* segment):
     return (segment.left - segment.right) / 2
 
 
-cdef inline double complex predicted(Track* track, double time):
+cdef inline Point predicted(Track* track, double time):
     return track.position + track.velocity * (time - track.seen)
 
 
 cdef inline double spread(Track* track, double time):
     """Return the variance of the predicted position."""
-    cdef double t = fmax(time - track.seen, 0)
+    cdef double t = max(time - track.seen, 0)
     return track.pp + t * (2 * track.pv + t * (track.vv + t * JOLTS / 3))
 
 
-cdef Sighting sighted(Segment* segment, double known, double complex expected):
+cdef Sighting sighted(Segment* segment, double known, Point expected):
     """Return the centre of a disc that shows this segment, and has a `known` half-width if cut."""
     cdef Sighting result
     cdef double shown = half_width(segment), half = shown, depth = 0, x
@@ -95,11 +59,11 @@ cdef Sighting sighted(Segment* segment, double known, double complex expected):
             middle = segment.left - half
         else:
             middle = ((expected - segment.face) * segment.sight.conjugate()).imag
-            middle = fmin(fmax(middle, segment.left - half), segment.right + half)
+            middle = min(max(middle, segment.left - half), segment.right + half)
         result.variance += (half - shown) ** 2 * (0.1 + segment.left_cut * segment.right_cut)
     for i in range(8):  # the mean depth of the centre behind the part that shows
         x = segment.right + (i + 0.5) * shown / 4 - middle
-        depth += sqrt(fmax(half * half - x * x, 0)) / 8
+        depth += sqrt(max(half * half - x * x, 0)) / 8
     result.centre = segment.face + segment.sight * (depth + 1j * middle)
     if half < ONE_LEG:
         result.variance += SWING * SWING
@@ -110,44 +74,44 @@ cdef Sighting sighted(Segment* segment, double known, double complex expected):
 
 cdef inline bint are_legs(Segment* one, Segment* other):
     return (
-        fmax(half_width(one), half_width(other)) < THIN
+        max(half_width(one), half_width(other)) < THIN
         and square(one.face - other.face) < STRIDE * STRIDE
     )
 
 
 cdef double mismatch(Segment* segment, Track* track, double time):
     """Return minus the log-likelihood that a segment is a track's, or infinity outside its gate."""
-    cdef double complex expected = predicted(track, time)
+    cdef Point expected = predicted(track, time)
     if square(segment.face - expected) > (WIDEST_GATE + track.radius) ** 2:
         return 1e300
     cdef Sighting sighting = sighted(segment, track.half_width, expected)
     cdef double variance = spread(track, time) + sighting.variance + BLUR * BLUR
     cdef double miss = square(sighting.centre - expected)
     cdef double growth = half_width(segment) - track.half_width
-    if miss > fmin(GATE * GATE * variance + growth * growth, WIDEST_GATE * WIDEST_GATE):
+    if miss > min(GATE * GATE * variance + growth * growth, WIDEST_GATE * WIDEST_GATE):
         return 1e300
     if growth > FASTEST_GROWTH and track.sightings > 4:
         return 1e300  # a stretch of wall, or two people at once
     if growth < 0 and (segment.left_cut or segment.right_cut):
         growth = 0
-    return miss / (2 * variance) + log(variance) + fmin((growth / ONE_LEG) ** 2 / 2, 4)
+    return miss / (2 * variance) + log(variance) + min((growth / ONE_LEG) ** 2 / 2, 4)
 
 
 cdef void correct(
-    Track* track, Segment* one, Segment* other, const double complex[:] returns, double time
+    Track* track, Segment* one, Segment* other, const Point[:] hits, double time
 ):
     """Take a sighting of one segment, or of two legs. A track without sightings begins."""
-    cdef double complex expected = predicted(track, time)
-    cdef double shown = half_width(one), grown = fmax(shown - track.half_width, 0)
+    cdef Point expected = predicted(track, time)
+    cdef double shown = half_width(one), grown = max(shown - track.half_width, 0)
     cdef Sighting sighting = sighted(one, track.half_width, expected)
     if other != NULL:
         sighting.centre = (sighting.centre + sighted(other, track.half_width, expected).centre) * 0.5
         sighting.variance = 2 * BLUR * BLUR
-    cdef double t = fmax(time - track.seen, 0), pp, pv, total, reach = 0
-    cdef Py_ssize_t i, n = returns.shape[0]
+    cdef double t = max(time - track.seen, 0), pp, pv, total, reach = 0
+    cdef Py_ssize_t i, n = hits.shape[0]
     if track.sightings:
         sighting.variance += grown * grown
-        sighting.variance *= INDEPENDENT / fmin(fmax(t, INDEPENDENT / 10), INDEPENDENT)
+        sighting.variance *= INDEPENDENT / min(max(t, INDEPENDENT / 10), INDEPENDENT)
         pp, pv = spread(track, time), track.pv + t * (track.vv + t * JOLTS / 2)
         total = pp + sighting.variance
         track.velocity = track.velocity + (sighting.centre - expected) * (pv / total)
@@ -155,97 +119,84 @@ cdef void correct(
         track.pp, track.pv = pp * (1 - pp / total), pv * (1 - pp / total)
         track.vv += t * JOLTS - pv * pv / total
         # A scan of another scanner may be older than the track.
-        track.position = track.position + track.velocity * fmax(track.seen - time, 0)
-        track.seen = fmax(track.seen, time)
+        track.position = track.position + track.velocity * max(track.seen - time, 0)
+        track.seen = max(track.seen, time)
     else:
         track.position, track.seen = sighting.centre, time
         track.pp, track.vv = sighting.variance, FIRST_SPEED * FIRST_SPEED
         if one.left_cut or one.right_cut:
             track.pp += SWING * SWING
     for i in range(one.count):
-        reach = fmax(reach, square(returns[(one.first + i) % n] - sighting.centre))
-    reach = sqrt(reach) if fmax(shown, track.half_width) >= THIN else BODY
+        reach = max(reach, square(hits[(one.first + i) % n] - sighting.centre))
+    reach = sqrt(reach) if max(shown, track.half_width) >= THIN else BODY
     if grown or not (one.left_cut or one.right_cut):
         track.half_width += grown if grown else 0.3 * (shown - track.half_width)
         track.radius += (reach - track.radius) * (0.3 if track.sightings else 1)
-        track.radius = fmax(track.radius, track.half_width)
+        track.radius = max(track.radius, track.half_width)
     for i in range(3):
-        track.outline[i] = returns[(one.first + i * (one.count - 1) // 2) % n]
-    track.returns = one.count + (0 if other == NULL else other.count)
-    track.girth = one.girth
+        track.shape.outline[i] = hits[(one.first + i * (one.count - 1) // 2) % n]
+    track.hits = one.count + (0 if other == NULL else other.count)
+    track.shape.girth = one.girth
     track.sightings += 1
 
 
-def update(
-    Track[::1] tracks,
-    Py_ssize_t count,
-    Segment[::1] segments,
-    const double complex[:] returns,
-    double time,
-):
-    """Correct the first `count` tracks by a scan, and begin one for each new thing, if there is room.
+cdef Py_ssize_t update(
+    Track* tracks, Py_ssize_t count, Segments segments, Py_ssize_t* labels
+) except -1:
+    """Correct `count` tracks by a scan, and begin one for each new thing, if there is room.
 
-    Returns:
-        The new count, and the track of each return, or -1.
+    Return the new count. `labels` gets the track of each hit, or -1.
     """
-    cdef Py_ssize_t size = segments.shape[0], s, t, k, pairs = 0
-    cdef Py_ssize_t[:, ::1] pair = np.empty((size * count + 1, 2), np.intp)
-    cdef Py_ssize_t[:, ::1] held = np.full((tracks.shape[0], 2), -1, np.intp)
-    cdef Py_ssize_t[::1] owner = np.full(size + 1, -1, np.intp), order
-    costs, labels = np.empty(size * (count + 1) + 1), np.full(returns.shape[0] + 1, -1, np.intp)
-    cdef double[::1] cost = costs
-    cdef Py_ssize_t[::1] label = labels
+    cdef Py_ssize_t size = segments.count, s, t, k
+    cdef Segment* found = segments.found
+    cdef Py_ssize_t[::1] owners = np.empty(size + 1, np.intp)
+    cdef Py_ssize_t held[CAPACITY][2]
+    cdef double time = segments.scan.time, cost
+    owners[:] = -1
+    for k in range(segments.size):
+        labels[k] = -1
+    pairs = []
     for t in range(count):
-        tracks[t].returns = 0
+        tracks[t].hits, held[t][0], held[t][1] = 0, -1, -1
         for s in range(size):
-            cost[pairs] = mismatch(&segments[s], &tracks[t], time)
-            if cost[pairs] < 1e300:
-                pair[pairs, 0], pair[pairs, 1] = s, t
-                pairs += 1
+            cost = mismatch(&found[s], &tracks[t], time)
+            if cost < 1e300:
+                pairs.append((cost, t, s))
     # The likeliest pairs go first. One to one, a hidden track would steal somebody's second leg.
-    order = costs[:pairs].argsort(kind="stable")
-    for k in range(pairs):
-        s, t = pair[order[k], 0], pair[order[k], 1]
-        if owner[s] < 0 and held[t, 0] < 0:
-            held[t, 0], owner[s] = s, t
-        elif owner[s] < 0 and held[t, 1] < 0 and tracks[t].half_width < THIN:
-            if are_legs(&segments[s], &segments[held[t, 0]]):
-                held[t, 1], owner[s] = s, t
+    for _, t, s in sorted(pairs):
+        if owners[s] < 0 and held[t][0] < 0:
+            held[t][0], owners[s] = s, t
+        elif owners[s] < 0 and held[t][1] < 0 and tracks[t].half_width < THIN:
+            if are_legs(&found[s], &found[held[t][0]]):
+                held[t][1], owners[s] = s, t
     for t in range(count):
-        if held[t, 0] >= 0:
-            correct(
-                &tracks[t],
-                &segments[held[t, 0]],
-                &segments[held[t, 1]] if held[t, 1] >= 0 else NULL,
-                returns,
-                time,
-            )
-    # The segments with most returns are the nearest and the largest, and so get the room.
-    for s in range(size):
-        cost[s] = -segments[s].count
-    order = costs[:size].argsort(kind="stable")
-    for k in range(size):
-        s = order[k]
-        if owner[s] < 0:
-            owner[s] = _covering(tracks, count, &segments[s])
-        if owner[s] < 0 and count < tracks.shape[0] and _may_be_whole(&segments[s]):
-            owner[s], t = count, _other_leg(segments, owner, s)
-            if t >= 0:
-                owner[t] = count
-            correct(&tracks[count], &segments[s], &segments[t] if t >= 0 else NULL, returns, time)
+        if held[t][0] >= 0:
+            k = held[t][1]
+            correct(&tracks[t], &found[held[t][0]], &found[k] if k >= 0 else NULL, segments.scan.hits, time)
+    # The segments with most hits are the nearest and the largest, and so get the room.
+    for _, s in sorted([(-found[s].count, s) for s in range(size) if owners[s] < 0]):
+        if owners[s] < 0:
+            owners[s] = _covering(tracks, count, &found[s])
+        if owners[s] < 0 and count < CAPACITY and _may_be_whole(&found[s]):
+            owners[s], k = count, _other_leg(found, size, owners, s)
+            if k >= 0:
+                owners[k] = count
+            memset(&tracks[count], 0, sizeof(Track))
+            correct(&tracks[count], &found[s], &found[k] if k >= 0 else NULL, segments.scan.hits, time)
             count += 1
-        for t in range(segments[s].count):
-            label[(segments[s].first + t) % returns.shape[0]] = owner[s]
-    return count, labels[: returns.shape[0]]
+    for s in range(size):
+        for k in range(found[s].first, found[s].first + found[s].count):
+            labels[k if k < segments.size else k - segments.size] = owners[s]
+    return count
 
 
-cdef Py_ssize_t _covering(Track[::1] tracks, Py_ssize_t count, Segment* segment):
+cdef Py_ssize_t _covering(Track* tracks, Py_ssize_t count, Segment* segment):
     """Return the track in this scan of which a segment is one more piece, or -1."""
     cdef Py_ssize_t t
     cdef double reach
     for t in range(count):
         reach = tracks[t].radius + 2 * BLUR * (tracks[t].half_width >= THIN)
-        if tracks[t].returns and square(segment.face - tracks[t].position) < reach * reach:
+        if tracks[t].hits and square(segment.face - tracks[t].position) < reach * reach:
             return t
     return -1
 
@@ -255,12 +206,12 @@ cdef inline bint _may_be_whole(Segment* segment):
     return segment.count > 1 or not (segment.left_cut or segment.right_cut)
 
 
-cdef Py_ssize_t _other_leg(Segment[::1] segments, Py_ssize_t[::1] owner, Py_ssize_t leg):
+cdef Py_ssize_t _other_leg(Segment* segments, Py_ssize_t size, Py_ssize_t[::1] owners, Py_ssize_t leg):
     """Return the nearest free segment that makes a pair of legs with this one, or -1."""
     cdef Py_ssize_t s, best = -1
     cdef double least = 1e300, apart
-    for s in range(segments.shape[0]):
+    for s in range(size):
         apart = square(segments[s].face - segments[leg].face)
-        if s != leg and owner[s] < 0 and apart < least and are_legs(&segments[s], &segments[leg]):
+        if s != leg and owners[s] < 0 and apart < least and are_legs(&segments[s], &segments[leg]):
             best, least = s, apart
     return best

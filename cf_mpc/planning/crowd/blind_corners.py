@@ -15,7 +15,7 @@ from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse
 from cf_mpc.perception.scan import PlacedScan
 from cf_mpc.perception.scene import Scene
-from cf_mpc.planning.local.speed_profile import USABLE
+from cf_mpc.planning.local.plan_setup import USABLE
 
 GENTLE = 0.5  # m/s
 WALKING = 1.3  # m/s
@@ -65,7 +65,8 @@ def _blind_corners(scene: Scene, now: float, position: complex, reach: float) ->
         edges = edges[np.abs(edges - position) < reach]
         if len(edges) and now - scan.time < 1.0:
             found = np.append(found, _hiding(scene, scan, edges))
-    return found[~scene.on_people(found, now)] if len(found) else found
+    moving = scene.on_people(found, now)
+    return found if moving is None else found[~moving]
 
 
 def _hiding(scene: Scene, scan: PlacedScan, edges: Points) -> Points:
@@ -75,5 +76,5 @@ def _hiding(scene: Scene, scan: PlacedScan, edges: Points) -> Points:
     sides, which = np.nonzero((passed[:, 0] > 0) & (passed[:, 1:] < 0).all(axis=1))
     if not len(which):
         return NO_POINTS
-    room = scene.memory.nearest(probes[sides, 1, which], _HALF_WIDTH)[0]
+    room = scene.memory.index.distances(probes[sides, 1, which], _HALF_WIDTH)
     return edges[which[room > 0.8 * _HALF_WIDTH]]

@@ -12,7 +12,8 @@ from cf_mpc.perception.scene import Scene
 from cf_mpc.planning.crowd.blind_corners import speed_past_corners
 from cf_mpc.planning.crowd.chooser import Way, WayChooser
 from cf_mpc.planning.crowd.requirements import Freedom, Requirements
-from cf_mpc.planning.local.speed_profile import PlanSetup, SpeedProfile
+from cf_mpc.planning.local.plan_setup import PlanSetup
+from cf_mpc.planning.local.speed_profile import SpeedProfile
 from cf_mpc.planning.route.router import Route
 
 

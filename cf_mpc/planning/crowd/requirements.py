@@ -17,7 +17,8 @@ from cf_mpc.kinematics.geometry import arc_lengths
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
 from cf_mpc.perception.people.person import WANDER, Person
-from cf_mpc.planning.local.speed_profile import USABLE, SpeedProfile
+from cf_mpc.planning.local.plan_setup import USABLE
+from cf_mpc.planning.local.speed_profile import SpeedProfile
 from cf_mpc.planning.route.router import Route
 
 STEPS = 16

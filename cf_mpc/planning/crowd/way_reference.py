@@ -12,8 +12,8 @@ from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
 from cf_mpc.planning.crowd.chooser import Way
 from cf_mpc.planning.crowd.requirements import STEPS
+from cf_mpc.planning.local.plan_setup import PlanSetup
 from cf_mpc.planning.local.reference import Reference
-from cf_mpc.planning.local.speed_profile import PlanSetup
 
 _MIDDLES = np.arange(STEPS) + 0.5
 _SETTLING = 0.6  # s in which a body that moves sideways comes to face its way

@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from cf_mpc.control.limits import Limits
+
+MARGIN = "margin"  # the name of the one limit that is no clearance
+SHARE = 0.25  # of a limit that is one unit of that speed
+
 
 class PlanRequirements(NamedTuple):
     """They differ between a disc on its route, and an outline on its manoeuvre.
@@ -16,4 +21,4 @@ class PlanRequirements(NamedTuple):
 
     scales: list[float]
     speed: float
-    clearances: Any
+    clearances: Limits | list[Any]

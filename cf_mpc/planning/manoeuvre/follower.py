@@ -12,8 +12,8 @@ import numpy as np
 
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
+from cf_mpc.planning.local.plan_setup import PlanSetup
 from cf_mpc.planning.local.reference import Reference
-from cf_mpc.planning.local.speed_profile import PlanSetup
 from cf_mpc.planning.manoeuvre.sampling import value_at
 from cf_mpc.planning.manoeuvre.situation import Situation
 from cf_mpc.planning.manoeuvre.sizes import size_of

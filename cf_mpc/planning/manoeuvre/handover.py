@@ -166,7 +166,7 @@ class Handover:
         assert self._known is not None
         follower, roomy = router.follower, limits.radius + limits.margin
         places = follower.trajectory.positions[follower.trajectory.times >= follower.time]
-        tight = np.flatnonzero(self._known.nearest(places, 2 * roomy)[0] < roomy)
+        tight = np.flatnonzero(self._known.distances(places, 2 * roomy) < roomy)
         if len(tight) and arc_lengths(places)[tight[0]] > _notice(limits):
             return UserPath(places[tight[0] - 1 : tight[0]])
         return None
@@ -174,7 +174,7 @@ class Handover:
     def _room(self, state: BodyState, limits: RobotLimits) -> float:
         assert self._known is not None
         reach = limits.radius + 2 * limits.margin
-        return float(self._known.nearest(np.array([state.position]), reach)[0][0])
+        return float(self._known.distances(np.array([state.position]), reach)[0])
 
 
 def _notice(limits: RobotLimits) -> float:

@@ -18,8 +18,8 @@ from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
 from cf_mpc.perception.known_obstacles import KnownObstacles
 from cf_mpc.planning.local.plan_requirements import PlanRequirements
+from cf_mpc.planning.local.plan_setup import PlanSetup
 from cf_mpc.planning.local.reference import Reference
-from cf_mpc.planning.local.speed_profile import PlanSetup
 from cf_mpc.planning.manoeuvre import sizes, swerving
 from cf_mpc.planning.manoeuvre.caution import AHEAD, cautious
 from cf_mpc.planning.manoeuvre.follower import Follower

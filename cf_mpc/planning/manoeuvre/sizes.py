@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
-from cf_mpc.planning.local.speed_profile import USABLE
+from cf_mpc.planning.local.plan_setup import USABLE
 from cf_mpc.planning.manoeuvre.gaps import Gaps
 
 NOISE = 0.008  # m by which a gap changes from one scan to the next

@@ -27,7 +27,7 @@ def has_room(
     if last >= len(trajectory.lengths) or state.aim.real < -STANDING:
         return False
     places = np.append(trajectory.positions[first:last], state.position)
-    roomy = known.nearest(places, 2 * limits.radius)[0].min() > limits.passable
+    roomy = known.distances(places, 2 * limits.radius).min() > limits.passable
     return bool(roomy and (trajectory.travels[first:last] > -1e-3).all())
 
 

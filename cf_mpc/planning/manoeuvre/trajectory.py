@@ -11,7 +11,7 @@ import numpy as np
 from cf_mpc.checks import Array
 from cf_mpc.kinematics.geometry import Points
 from cf_mpc.kinematics.limits import RobotLimits
-from cf_mpc.planning.local.speed_profile import USABLE
+from cf_mpc.planning.local.plan_setup import USABLE
 from cf_mpc.planning.manoeuvre.sampling import states_at, value_at
 
 INTERVAL = 0.2  # s between two poses, about

@@ -102,7 +102,7 @@ class ObstacleRouter:
                 return spot
             spot += direction(spot - nearest) * (wished - distance) / 2
             spot = goal + direction(spot - goal) * min(abs(spot - goal), slack)
-        fits = self.known.nearest(np.array([spot]), wished)[0][0] >= limits.passable
+        fits = self.known.distances(np.array([spot]), wished)[0] >= limits.passable
         return spot if fits else None
 
     def _skip_what_is_blocked(
@@ -117,10 +117,10 @@ class ObstacleRouter:
         if not user_path.is_under(state.position):
             notice = user_path.entry - user_path.done + limits.radius
         ahead = user_path.stretch(user_path.done, notice, step)
-        shut = np.flatnonzero(self.known.nearest(ahead, roomy)[0] < limits.passable)
+        shut = np.flatnonzero(self.known.distances(ahead, roomy) < limits.passable)
         if len(shut):
             ahead = user_path.stretch(user_path.done, notice + 2 * NEAR, step)[shut[0] :]
-            free = np.flatnonzero(self.known.nearest(ahead, roomy)[0] >= roomy)
+            free = np.flatnonzero(self.known.distances(ahead, roomy) >= roomy)
             beyond = next((i for i in free if not self.known.is_solid(ahead[i])), len(ahead))
             user_path.skip_to(user_path.done + float(shut[0] + beyond) * step)
             self._detouring = True
@@ -136,7 +136,7 @@ class ObstacleRouter:
 
     def _measured(self, route: Route, limits: RobotLimits) -> Route:
         """Take from each point's room what obstacles do not leave."""
-        gaps = self.known.nearest(route.points, limits.radius + _AMPLE * limits.margin)[0]
+        gaps = self.known.distances(route.points, limits.radius + _AMPLE * limits.margin)
         return route._replace(room=np.minimum(route.room, np.maximum(gaps - limits.radius, 0.0)))
 
     def _up_to(self, survey: Survey, block: int, limits: RobotLimits, words: str | None) -> Route:

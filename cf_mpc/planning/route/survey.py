@@ -53,7 +53,7 @@ class Survey(NamedTuple):
 def surveyed(way: Points, known: KnownObstacles, limits: RobotLimits) -> Survey:
     """Return the survey of a way from the robot."""
     points, rest = evenly(way, spacing(limits), min(4 * NEAR, _MOST_POINTS * spacing(limits)))
-    distances = known.nearest(points, search.comfort(limits))[0]
+    distances = known.distances(points, search.comfort(limits))
     # A little below what the search asks for, so that noise does not close an open gap.
     slack = (limits.passable - limits.radius) / 2
     shut = distances < limits.radius + slack

@@ -5,7 +5,8 @@ from __future__ import annotations
 from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
-from cf_mpc.robot.base.commands import CommandLog, LearnedResponse
+from cf_mpc.robot.base.command_log import CommandLog
+from cf_mpc.robot.base.commands import LearnedResponse
 from cf_mpc.robot.base.grip import GripEstimator
 from cf_mpc.robot.base.prediction_error import PredictionError
 from cf_mpc.robot.inputs.correction import OdometryCorrection

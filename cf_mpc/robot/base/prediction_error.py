@@ -7,7 +7,8 @@ from collections import deque
 
 from cf_mpc.kinematics.geometry import Pose, direction
 from cf_mpc.kinematics.limits import PREDICTED
-from cf_mpc.robot.base.commands import CommandLog, LearnedResponse
+from cf_mpc.robot.base.command_log import CommandLog
+from cf_mpc.robot.base.commands import LearnedResponse
 
 _EVERY = 0.09  # s
 _NOISE = 0.015  # m that the guard's skin and overrun cover

@@ -12,8 +12,6 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from cf_mpc.robot.inputs.correction import Slide
 
 _TURNING = 0.15  # rad/s
@@ -44,14 +42,20 @@ class Window(NamedTuple):
     @classmethod
     def of(cls, slides: Sequence[Slide]) -> Window:
         """Fit parabolas to three slides or more."""
-        times, rolled, slid, headings = np.array([each[:4] for each in slides]).T
-        times = times.real - times.real.mean()
-        # The part of t^2 that is no straight line.
-        fit = times**2 - (times**2).mean() - times * (times**3).sum() / (times**2).sum()
-        fit *= 2 / (fit @ fit)
-        asked, surplus = complex(fit @ (rolled - rolled[0])), complex(fit @ (slid - slid[0]))
-        spin = abs(float(fit @ np.angle(headings / headings[0])))
-        noise = math.sqrt(fit @ fit) * slides[-1].jitter / 3
+        first = slides[0]
+        middle = sum([each.time - first.time for each in slides]) / len(slides)
+        times = [each.time - first.time - middle for each in slides]
+        squares = sum([time * time for time in times])
+        mean, skew = squares / len(times), sum([time**3 for time in times]) / squares
+        asked, surplus, spin, size = 0j, 0j, 0.0, 0.0
+        for time, each in zip(times, slides, strict=True):
+            curve = time * (time - skew) - mean  # the part of t^2 that is no straight line
+            asked += curve * (each.rolled - first.rolled)
+            surplus += curve * (each.slid - first.slid)
+            spin += curve * cmath.phase(each.heading / first.heading)
+            size += curve * curve / 2
+        asked, surplus, spin = asked / size, surplus / size, abs(spin) / size
+        noise = math.sqrt(2 / size) * slides[-1].jitter / 3
         ends = slides[0], slides[len(slides) // 2], slides[-1]
         return cls(*ends, asked, asked + surplus, spin, noise)
 

@@ -8,7 +8,8 @@ import math
 from cf_mpc.kinematics.geometry import Pose, direction
 from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.robot.base.agreement import Agreement
-from cf_mpc.robot.base.commands import Command, CommandLog, LearnedResponse
+from cf_mpc.robot.base.command_log import CommandLog
+from cf_mpc.robot.base.commands import Command, LearnedResponse
 from cf_mpc.robot.base.movement import STILL, Movement, Stretch
 from cf_mpc.robot.base.response import ResponseEstimator
 from cf_mpc.robot.inputs.odometry import Motion

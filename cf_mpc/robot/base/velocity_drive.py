@@ -5,10 +5,11 @@ from __future__ import annotations
 import cmath
 import math
 
-from cf_mpc.kinematics.geometry import Pose, direction, shortened
+from cf_mpc.kinematics.geometry import Pose, direction, shortened, towards
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState, Lag
 from cf_mpc.kinematics.step import Step
+from cf_mpc.kinematics.traction import traction_beside
 from cf_mpc.planning.navigator import RouteStep
 from cf_mpc.robot.base.commands import Command, LearnedResponse
 from cf_mpc.robot.base.drive import Approach, Drive, Limiter, tick_period
@@ -84,8 +85,8 @@ class VelocityDrive(Drive):
 
     def model(self) -> LearnedResponse:
         """Return the response as learned, with the doubt about odometry that is ever later."""
-        model = self._model()
-        return model._replace(doubt=model.doubt + self._base.movement.backlog)
+        model, backlog = self._model(), self._base.movement.backlog
+        return model._replace(doubt=model.doubt + backlog) if backlog else model
 
     def follow(self, step: Step) -> Step:
         """Aim at the first input."""
@@ -180,7 +181,8 @@ class VelocityDrive(Drive):
     def _model(self) -> LearnedResponse:
         """Return the base's model, with more doubt if ticks come slowly, as a coarse clock's do."""
         model = self._base.model
-        return model._replace(doubt=model.doubt + self._slowness, pivot=self.ground.grip.pivot)
+        doubt, pivot = model.doubt + self._slowness, self.ground.grip.pivot
+        return LearnedResponse(*model[:5], doubt, model.most_gain, pivot)
 
     def _ramped(self, aim: Command, elapsed: float) -> Command:
         settings, (linear, turn_rate) = self.settings, self._sent
@@ -189,19 +191,15 @@ class VelocityDrive(Drive):
         limits, model = self.limits(), self._base.model
         lateral = abs(linear) * model.gain * model.turn_gain + 1e-9  # for each rad/s commanded
         turn_aim = _within(aim.turn_rate, limits.cornering / lateral)
-        turn_rate = _towards(turn_rate, turn_aim, settings.max_turn_acceleration * elapsed).real
-        left = limits._replace(acceleration=settings.max_acceleration).braking(lateral * turn_rate)
-        linear = _towards(linear, aim.linear, left * elapsed)
+        turn_rate = towards(turn_rate, turn_aim, settings.max_turn_acceleration * elapsed).real
+        left = min(settings.max_acceleration, traction_beside(limits, lateral * turn_rate))
+        linear = towards(linear, aim.linear, left * elapsed)
         if abs(linear) >= settings.min_speed:
             return Command(linear, turn_rate)
         # Such a speed is of no use to the base, so the ramp leaps over it.
         onward = bool(aim.linear) and (aim.linear * linear.conjugate()).real >= 0
         least = min(settings.min_speed * (1 + 1e-12), settings.max_speed)  # despite rounding
         return Command(onward * least * direction(aim.linear), turn_rate)
-
-
-def _towards(value: complex, aim: complex, most: float) -> complex:
-    return aim if abs(aim - value) <= most else value + shortened(aim - value, most)
 
 
 def _within(value: float, limit: float) -> float:

@@ -12,7 +12,8 @@ from collections import deque
 from typing import Any, NamedTuple
 
 from cf_mpc.kinematics.geometry import Pose, direction
-from cf_mpc.perception.matching.matcher import Match, Surfaces
+from cf_mpc.perception.matching.icp import Surfaces
+from cf_mpc.perception.matching.match import Match
 from cf_mpc.perception.scan import PlacedScan
 
 _EVERY = 0.045  # s between the scans that are matched
@@ -78,7 +79,7 @@ class OdometryCorrection:
 
         Args:
             scan: Of any scanner.
-            moving: Marks its returns that are people's.
+            moving: Marks its returns that are people's, or is None if none is.
             doubt: The seconds by which it may have been taken later than is thought.
         """
         body, doubt = scan.body, doubt + _TIMING
@@ -88,7 +89,9 @@ class OdometryCorrection:
             return scan
         rolled = last.rolled + (body.position - self._position if self._last else 0)
         self._follow_wheels((rolled - last.rolled) / elapsed, body.heading / last.heading, elapsed)
-        self._crowded = _CROWDED if moving.any() else self._crowded - elapsed * bool(self._last)
+        self._crowded -= elapsed * bool(self._last)
+        if moving is not None:
+            self._crowded = _CROWDED
         surfaces, owed = Surfaces(scan, moving), self._owed.get(scan.frame, 0j)
         match = self._match(surfaces, owed, elapsed, doubt)
         step = match.shift - match.part_of(owed)

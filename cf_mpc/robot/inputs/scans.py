@@ -9,7 +9,6 @@ import numpy as np
 
 from cf_mpc.kinematics.footprint import Footprint
 from cf_mpc.kinematics.geometry import Pose
-from cf_mpc.perception.cleaning.beams import OPEN
 from cf_mpc.perception.cleaning.scan_filter import ScanFilter
 from cf_mpc.perception.scan import PlacedScan, Scan, fault
 from cf_mpc.perception.scene import Scene
@@ -160,9 +159,9 @@ class ScanMonitor:
         scanner.read = time
         mount, body = self._frames.scanner(frame, list(self._scanners)), self._pose_at(time)
         beams = scanner.filter.clean(scan, mount, body, blank_is_free=settings.blank_is_free)
-        if np.count_nonzero(beams.kinds <= OPEN) < _LEAST_SHARE * beams.fan.size:
-            return _USELESS
         placed = PlacedScan(beams, frame, time, mount, body)
+        if placed.sight.telling < _LEAST_SHARE * beams.fan.size:
+            return _USELESS
         if self._correction.is_due(time):
             moving = self.scene.on_people(placed.returns, time)
             placed = self._correction.corrected(placed, moving, latest - time)

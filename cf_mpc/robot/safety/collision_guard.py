@@ -18,6 +18,7 @@ from cf_mpc.kinematics.footprint import Footprint
 from cf_mpc.kinematics.geometry import Points, direction, shortened
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BodyState
+from cf_mpc.kinematics.points import near
 from cf_mpc.robot.base.commands import Command, LearnedResponse
 from cf_mpc.robot.inputs.scans import ScanMonitor
 from cf_mpc.robot.safety import people_guard
@@ -133,33 +134,25 @@ class CollisionGuard:
 
     def _contact(self, sweep: Sweep, limits: RobotLimits) -> Danger | None:
         """Find the worst contact. From a return that is too near, a sweep may only lead away."""
-        footprint, start = limits.footprint, complex(sweep.places[0])
+        footprint = limits.footprint
         skin = _SKIN * footprint.inscribed
         skin = min(skin, _MOST_SKIN) if footprint.corners else skin
         reach = sweep.reach * (1 + limits.tracking_error) + footprint.radius + skin
-        points = self.intrusion.without_its_wall(self._obstacles(start, reach), sweep)
-        if not len(points):
-            return None
-        local = (points - start) / sweep.headings[0]
-        least = np.minimum(footprint.distances(local) - 1e-9, skin)
-        depths = np.where(sweep.passes(local), -skin, least - sweep.gaps(points, skin))
-        worst = int(np.argmax(depths))
-        return Danger(OBSTACLE, points[worst], depths[worst]) if depths[worst] > 0 else None
+        points = self.intrusion.without_its_wall(self._obstacles(sweep.start, reach), sweep)
+        worst = sweep.deepest(points, skin) if len(points) else None
+        return Danger(OBSTACLE, *worst) if worst else None
 
     def _obstacles(self, centre: complex, reach: float) -> Points:
         """Return the latest returns within reach, and the earlier ones that no scanner can see."""
         scanner = self._scanner
-        remembered = scanner.scene.memory.seen
-        distances = np.abs(remembered - centre)
         # What is remembered in the very middle of the robot was a ghost.
         middle = scanner.settings.limits.footprint.inscribed / 2
-        remembered = remembered[(middle < distances) & (distances < reach)]
+        remembered = near(scanner.scene.memory.seen, centre, reach, middle)
         for scan in scanner.ground.latest if len(remembered) else []:
             remembered = remembered[np.isnan(scan.beyond(remembered))]
-        returns = np.concatenate(
-            [self._kept_out(), *(scan.returns for scan in scanner.placements())]
-        )
-        return np.concatenate([returns[np.abs(returns - centre) < reach], remembered])
+        sources = self._kept_out(), *(scan.returns for scan in scanner.placements())
+        found = [near(each, centre, reach) for each in sources if len(each)]
+        return np.concatenate([*found, remembered])
 
     def _best_stop(
         self, command: Command, state: BodyState, model: LearnedResponse, limits: RobotLimits

@@ -34,9 +34,10 @@ class Intrusion:
         self.place, deepest = None, 0.0
         for scan in [] if limits.footprint.corners else scans:
             # Smoothing leaves a third of the noise, and this is twice that.
-            depths = limits.radius - 0.7 * scan.noise - 0.002 - np.abs(scan.beams.points)
-            if depths.max(initial=0.0) > deepest:
-                self.place, deepest = complex(scan.returns[depths.argmax()]), depths.max()
+            reach = limits.radius - 0.7 * scan.noise - 0.002
+            if scan.beams.closest < reach - deepest:
+                self.place = complex(scan.returns[np.abs(scan.beams.points).argmin()])
+                deepest = reach - scan.beams.closest
                 self._body = scan.body
                 self._measure_walls(scan, limits.radius)
         if self.place is None:

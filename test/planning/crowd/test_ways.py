@@ -11,7 +11,8 @@ from cf_mpc.planning.crowd.chooser import WayChooser
 from cf_mpc.planning.crowd.requirements import STEPS, Freedom, Requirements
 from cf_mpc.planning.crowd.rollouts import Rollouts
 from cf_mpc.planning.crowd.wall_grid import wall_grid
-from cf_mpc.planning.local.speed_profile import PlanSetup, SpeedProfile
+from cf_mpc.planning.local.plan_setup import PlanSetup
+from cf_mpc.planning.local.speed_profile import SpeedProfile
 from cf_mpc.planning.route.router import Route
 from cf_mpc.robot.settings import CounterfactualSettings
 

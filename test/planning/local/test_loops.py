@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
-from cf_mpc.planning.local.clearance import HALF_PLANES, half_planes
-from cf_mpc.planning.local.moving_frame import from_reference
+from cf_mpc.kinematics.limits import RobotLimits
+from cf_mpc.planning.local import tables
+from cf_mpc.planning.local.clearance import HALF_PLANES, disc_requirements
+from cf_mpc.planning.local.plan_setup import PlanSetup
+from cf_mpc.planning.local.reference import Reference
 
 
 def points(chance, count):
@@ -16,7 +19,12 @@ def test_each_half_plane_is_of_the_nearest_obstacle_in_a_new_direction(count):
     chance = np.random.default_rng(count)
     places, obstacles = points(chance, 9), 1.5 * points(chance, count)
     tangents = np.exp(1j * chance.uniform(0, 7, 9))
-    rows, most = half_planes(places, tangents, obstacles, 0.4, 0.7, 5)
+    wanted, limits = (
+        Reference(places, tangents, *np.ones((5, 9))),
+        RobotLimits(1, 1, radius=0.3, clearance=0.1),
+    )
+    found = disc_requirements(wanted, obstacles + 5, 5, 1, limits, PlanSetup(0.1, 9, False, True))
+    rows, most = found.clearances.rows.swapaxes(0, 1), found.clearances.upper.T
     assert not rows[:, :, 2:].any()
     for step, (place, tangent) in enumerate(zip(places, tangents, strict=True)):
         left = np.array(sorted((obstacles - place)[abs(obstacles - place) < 0.7], key=abs))
@@ -40,7 +48,8 @@ def test_a_model_in_the_moving_frame_makes_the_same_motion():
     )
     A[:, :, 2:] = chance.normal(size=(6, 5, 3))
     positions, tangents = points(chance, 6), np.exp(1j * chance.uniform(0, 7, 6))
-    a, b, d = from_reference(A, B, drift, positions, tangents)
+    wanted = Reference(1j * positions, 1j * tangents, *np.ones((5, 6)))
+    a, b, d = tables.from_reference(A, B, drift, wanted, 1j, 0.0)
     fixed = moving = np.array([0, 0, 0.3, 1, -1])
     for t, u in enumerate(chance.normal(size=(6, 2))):
         fixed, moving = A[t] @ fixed + B[t] @ u + drift[t], a[t] @ moving + b[t] @ u + d[t]

@@ -8,9 +8,10 @@ import pytest
 from rehearsal import TICK, base
 
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState, Lag, Unicycle
-from cf_mpc.planning.local.compromise import Compromise, disc_requirements
-from cf_mpc.planning.local.reference import reference
-from cf_mpc.planning.local.speed_profile import PlanSetup
+from cf_mpc.planning.local.clearance import disc_requirements
+from cf_mpc.planning.local.compromise import Compromise
+from cf_mpc.planning.local.plan_setup import PlanSetup
+from cf_mpc.planning.local.route_reference import route_reference
 from cf_mpc.planning.route.router import Route
 from cf_mpc.robot import CounterfactualSettings, State
 from cf_mpc.sim.ground.shapes import Box, Disc, walls
@@ -158,12 +159,12 @@ def test_the_compromise_trades_the_margin_for_error_against_speed():
     )
     state, response = BodyState(0j, 1, 2, aim=2), BaseResponse(Lag.of(0.1, 0.1), Lag.of(0.1, 0.1))
     route = Route(np.array([0, 20], complex), np.ones(2))
-    wanted = reference(route, state, settings.limits, response, setup)
+    wanted = route_reference(route, state, settings.limits, response, setup)
     sides = (np.linspace(-1, 5, 200) + np.array([[0.42j], [-0.42j]])).ravel()
     plans = []
     for error in (0.0, 0.25):
         limits = settings.limits._replace(tracking_error=error)
-        requirements = disc_requirements(wanted, sides, 0.12, limits, setup)
+        requirements = disc_requirements(wanted, sides, 0j, 0.12, limits, setup)
         compromise = Compromise(Unicycle(), settings.tracking_planner)
         plans.append(compromise.track(wanted, state, limits, response, requirements).plan)
     margin = plans[0].limit_names.index("margin")

@@ -1,0 +1,3 @@
+from cf_mpc.kinematics.limits import RobotLimits
+
+def traction_beside(limits: RobotLimits, lateral: float) -> float: ...

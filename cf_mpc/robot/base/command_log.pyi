@@ -1,0 +1,6 @@
+from cf_mpc.robot.base.commands import Command, Displacement, LearnedResponse
+
+class CommandLog:
+    latest: Command
+    def add(self, now: float, command: Command, model: LearnedResponse) -> None: ...
+    def run(self, start: float, end: float, model: LearnedResponse) -> Displacement: ...
