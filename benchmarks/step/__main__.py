@@ -77,7 +77,9 @@ def node(pythons: Sequence[str]) -> str:
     from benchmarks.step.node import load  # it needs ROS
 
     names = "ours", "the other version"
-    runs = [(name, load(p, 20.0)) for _ in range(2) for name, p in zip(names, pythons, strict=False)]
+    runs = [
+        (name, load(p, 20.0)) for _ in range(2) for name, p in zip(names, pythons, strict=False)
+    ]
     rows = [[name, f"{share:.1%}", f"{speed:.2f}"] for name, (share, speed) in runs]
     return table(("node", "share of a core", "mean speed (m/s)"), rows)
 

@@ -51,7 +51,9 @@ def among(people: int = 20, count: int = 10) -> Iterator[Job]:
     size = (13 + 6j) * math.sqrt(max(people / 20, 1))
     for seed in range(count):
         world = World(people=crossing(size, people, seed, [START, GOAL]))
-        yield Job(crowd.ROBOT | body | {"goal": None}, crowd.SCENE | body, world, [(GOAL, None)], 30)
+        yield Job(
+            crowd.ROBOT | body | {"goal": None}, crowd.SCENE | body, world, [(GOAL, None)], 30
+        )
 
 
 def parking(count: int = 4) -> Iterator[Job]:

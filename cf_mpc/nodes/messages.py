@@ -19,7 +19,7 @@ from cf_mpc.robot.parameters import Settings
 RELIABLE = QoSProfile(depth=10)
 LATEST = QoSProfile(depth=1)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
+SENSOR = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
 """A best-effort subscription matches publishers of both kinds."""
 
 NANOSECONDS = 1_000_000_000

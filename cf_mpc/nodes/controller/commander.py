@@ -38,13 +38,13 @@ class Commander:
         self.frame = ""
         self._zeros_owed = 0
 
-    def follow(self, odometry: Any) -> None:
-        """Take the frame and the clock of the commands from an odometry message."""
+    def follow(self, odometry: Any, arrival: int | None = None) -> None:
+        """Take the commands' frame and clock from odometry, which came now or at that ROS time."""
         in_body = self._node.settings.takes_velocity
         self.frame = frame_name(odometry.child_frame_id if in_body else odometry.header.frame_id)
         if in_body and self._node.settings.base_frame:
             self.frame = frame_name(self._node.settings.base_frame)
-        self.clock.receive(messages.stamp_of(odometry), self._own_time())
+        self.clock.receive(messages.stamp_of(odometry), arrival or self._own_time())
 
     def may_send(self) -> bool:
         """Look whether a command could reach a real base during a rehearsal."""

@@ -17,6 +17,7 @@ from cf_mpc.nodes.catalogue import CONTROLLERS, IGNORED_KEYS, ROLE
 from cf_mpc.nodes.configured import ConfiguredNode
 from cf_mpc.nodes.connections import CONNECTIONS, check_nav2
 from cf_mpc.nodes.controller.commander import FINAL_ZEROS, Commander
+from cf_mpc.nodes.controller.inbox import Inbox
 from cf_mpc.nodes.controller.lockstep import Lockstep
 from cf_mpc.nodes.controller.map_topics import MapTopics
 from cf_mpc.nodes.controller.path_topic import PathTopic
@@ -46,6 +47,7 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
         role, connections = self.declare_fixed(ROLE), self.declare_fixed(CONNECTIONS)
         in_stack = connections["nav2"]
         check_nav2({**connections, **self.settings.values(("drive", "goal"))})
+        self._inbox = Inbox(self, ticks=not self.settings.lockstep)
         self.transforms = self._find_transforms()
         self.supervisor = supervisor = Supervisor(self.settings, self.transforms)
         self._commander = Commander(self, role["rehearsal"], role["observers"], in_stack)
@@ -73,15 +75,15 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
         return self._commander.frame or USUAL_BODY
 
     def supervisor_time(self) -> float:
-        """Return the time that the supervisor goes by."""
-        return self._lockstep.now if self._lockstep else self.now()
+        """Return the time that the supervisor goes by, once it has been given all that has come."""
+        return self._lockstep.now if self._lockstep else self._inbox.empty()
 
     def tick(self) -> None:
         """Send the next command, and say what has changed."""
         if self._paths:
             self._paths.release()
         if not self._lockstep:
-            self._commander.send(self.supervisor.tick(self.now()))
+            self._commander.send(self.supervisor.tick(self.supervisor_time()))
         self._nav2.update()
         self._reporter.update()
 
@@ -120,12 +122,12 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
         if self.settings.lockstep:
             self._lockstep = Lockstep(self, self.supervisor, self._commander, self.tick)
         else:
-            self.create_subscription(Odometry, self.topic("odom"), self._on_odometry, SENSOR)
-            self.create_subscription(Float64, "friction", self._on_friction, SENSOR)
+            self._inbox.subscribe(Odometry, self.topic("odom"), self._on_odometry, SENSOR)
+            self._inbox.subscribe(Float64, "friction", self._on_friction, SENSOR)
             self.every(tick_period(self.settings), self._tick_and_draw)
         if self.settings.avoids:
             topics = self.topic("scan").split(",")
-            scans = ScanTopics(self, self.supervisor, topics, self.supervisor_time)
+            scans = ScanTopics(self, self.supervisor, self._inbox, topics, self.supervisor_time)
             self._reporter.sources.append(scans.warnings)
 
     def _ignored_keys(self, executable: str) -> list[str]:
@@ -145,28 +147,31 @@ class ControllerNode(ConfiguredNode[ControllerSettings]):
                 f"tf2 is missing ({error}): only the odometry's and the robot's frames are known"
             )
             return None
-        return Tf2Transforms(self)
+        return Tf2Transforms(self, self._inbox)
 
     def _is_seen_moving(self) -> bool:
         odometry = self.supervisor.odometry
         motion = None if odometry.trouble(self.now()) else odometry.motion
         return motion is not None and abs(motion.velocity) > _AT_REST
 
-    def _on_odometry(self, message: Odometry) -> None:
+    def _on_odometry(self, message: Odometry, now: float) -> None:
         # Without odometry the supervisor waits, and goes on when the rehearsal may.
         if not self._commander.held_back:
-            self._commander.follow(message)
-            age = (self.get_clock().now().nanoseconds - messages.stamp_of(message)) / NANOSECONDS
-            self.supervisor.receive_odometry(self.now(), messages.reading_of(message), age)
+            waited = round((self.now() - now) * NANOSECONDS)
+            arrival = self.get_clock().now().nanoseconds - waited
+            self._commander.follow(message, arrival)
+            age = (arrival - messages.stamp_of(message)) / NANOSECONDS
+            self.supervisor.receive_odometry(now, messages.reading_of(message), age)
 
-    def _on_friction(self, message: Float64) -> None:
-        self.supervisor.friction.receive(self.now(), message.data)
+    def _on_friction(self, message: Float64, now: float) -> None:
+        self.supervisor.friction.receive(now, message.data)
 
     def _on_goal(self, message: PoseStamped) -> None:
         self.supervisor.receive_goal(*messages.goal_of(message), now=self.supervisor_time())
         self._reporter.update()
 
     def _on_clear_obstacles(self, _request: Any, response: Any) -> Any:
+        self._inbox.empty()
         self.supervisor.clear_obstacles()
         response.success, response.message = True, "all that the scanners have shown is forgotten"
         return response

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan
 
 from cf_mpc.nodes import graph, messages
+from cf_mpc.nodes.controller.inbox import Inbox
 from cf_mpc.robot.inputs.odometry import frame_name
 from cf_mpc.robot.supervisor import Supervisor
 
@@ -26,46 +28,41 @@ class ScanTopics:
     """
 
     def __init__(
-        self, node: Any, supervisor: Supervisor, topics: Sequence[str], now: Callable[[], float]
+        self,
+        node: Any,
+        supervisor: Supervisor,
+        inbox: Inbox,
+        topics: Sequence[str],
+        now: Callable[[], float],
     ) -> None:
         self._node, self._supervisor, self._now = node, supervisor, now
-        self._subscriptions = {
-            node.resolve_topic_name(topic): self._subscribe(topic) for topic in topics
-        }
-        self._heard: dict[str, dict[str, float]] = {topic: {} for topic in self._subscriptions}
+        self._heard: dict[str, dict[str, float]] = {}
+        for name, topic in {node.resolve_topic_name(topic): topic for topic in topics}.items():
+            self._heard[name] = {}
+            inbox.subscribe(LaserScan, topic, partial(self._receive, name), _QOS, _frame_of)
 
     def warnings(self) -> dict[str, str]:
         """Name a topic that is silent, or on which two publishers share a frame."""
         found, timeout = {}, self._supervisor.settings.scan_timeout
+        now = self._now()
         for topic, frames in self._heard.items():
             names = graph.publishers(self._node, topic)
-            silence = self._now() - max(frames.values(), default=-math.inf)
+            silence = now - max(frames.values(), default=-math.inf)
             if len(self._heard) > 1 and silence > timeout:
                 found[f"scan {topic}"] = f"no scan arrives on {topic}, which scan_topic lists"
             elif len(names) > max(len(frames), 1):
                 found[f"scan {topic}"] = graph.mixed(names, topic)
         return found
 
-    def _subscribe(self, topic: str) -> Any:
-        name = self._node.resolve_topic_name(topic)
-        return self._node.create_subscription(
-            LaserScan, topic, lambda message: self._receive(name, message), _QOS
-        )
+    def _receive(self, topic: str, message: LaserScan, now: float) -> None:
+        frame, supervisor = _frame_of(message), self._supervisor
+        if supervisor.settings.lockstep:
+            now = self._now()
+        self._heard[topic][frame] = now
+        ages = (now - frames.get(frame, now) for frames in self._heard.values())
+        if all(self._heard.values()) and max(ages) <= supervisor.settings.scan_timeout:
+            supervisor.receive_scan(now, messages.scan_of(message))
 
-    def _receive(self, topic: str, first: LaserScan) -> None:
-        newest = {frame_name(each.header.frame_id): each for each in (first, *self._queued(topic))}
-        now, timeout = self._now(), self._supervisor.settings.scan_timeout
-        self._heard[topic].update(dict.fromkeys(newest, now))
-        for frame, message in newest.items():
-            ages = (now - frames.get(frame, now) for frames in self._heard.values())
-            if all(self._heard.values()) and max(ages) <= timeout:
-                self._supervisor.receive_scan(now, messages.scan_of(message))
 
-    def _queued(self, topic: str) -> Iterator[LaserScan]:
-        """Take what else waits. The executor would hand over only one between two ticks."""
-        handle = self._subscriptions[topic].handle
-        with handle:
-            for _ in range(_QOS.depth):
-                if (taken := handle.take_message(LaserScan, False)) is None:
-                    return
-                yield taken[0]
+def _frame_of(message: LaserScan) -> str:
+    return frame_name(message.header.frame_id)

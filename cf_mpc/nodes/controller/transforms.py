@@ -14,6 +14,7 @@ from tf2_ros import Buffer, TransformException
 from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.nodes import messages
 from cf_mpc.nodes.configured import ConfiguredNode
+from cf_mpc.nodes.controller.inbox import Inbox
 from cf_mpc.nodes.controller.links import Links, planar_pose
 from cf_mpc.robot.inputs.frames import NoTransformError
 from cf_mpc.robot.inputs.odometry import frame_name
@@ -29,7 +30,7 @@ class Tf2Transforms:
     and for each frame the namespace outranks the root, which may be another robot's.
     """
 
-    def __init__(self, node: ConfiguredNode[Any]) -> None:
+    def __init__(self, node: ConfiguredNode[Any], inbox: Inbox) -> None:
         self._now = node.now
         self._buffer, self._links = Buffer(), Links()
         self._own_frames: set[str] = set()
@@ -37,7 +38,7 @@ class Tf2Transforms:
             own, root = node.resolve_topic_name(topic), node.resolve_topic_name(f"/{topic}")
             for name in {own, root}:
                 callback = partial(self._receive, static=qos is _STATIC, own=name == own)
-                node.create_subscription(TFMessage, name, lambda m, f=callback: f(m), qos)
+                inbox.subscribe(TFMessage, name, callback, qos)
 
     def lookup(self, target: str, source: str) -> Pose:
         """Return where `source` lies in `target` now, or raise `NoTransformError`."""
@@ -62,7 +63,7 @@ class Tf2Transforms:
         """Whether static transforms alone join the two frames."""
         return self._links.rigid(frame_name(first), frame_name(second))
 
-    def _receive(self, message: TFMessage, *, static: bool, own: bool) -> None:
+    def _receive(self, message: TFMessage, now: float, *, static: bool, own: bool) -> None:
         for each in message.transforms:
             parent, child = frame_name(each.header.frame_id), frame_name(each.child_frame_id)
             if not _is_sound(each, parent, child) or (not own and child in self._own_frames):
@@ -75,7 +76,7 @@ class Tf2Transforms:
                 self._buffer.set_transform_static(each, "cf_mpc")
                 continue
             stamp = messages.stamp_of(each) / messages.NANOSECONDS
-            if self._links.move(self._now(), parent, child, stamp):
+            if self._links.move(now, parent, child, stamp):
                 self._buffer.clear()  # or tf2 would go on giving the last from before the reset
             self._buffer.set_transform(each, "cf_mpc")
 

@@ -71,7 +71,8 @@ class View:
         self._obstacle_side = 0
         self.visited: deque[PoseStamped] = deque(maxlen=TRAIL_LENGTH)
         self._ticked = self._drawn = -math.inf
-        node.every(_PERIOD, self._between_ticks, wall=True)
+        if settings.lockstep or node.uses_sim_time:
+            node.every(_PERIOD, self._between_ticks, wall=True)
 
     def after_tick(self) -> None:
         """Draw, if that is due."""
