@@ -34,8 +34,10 @@ def linearised(const double[:] start, const double[:, :] inputs, response, doubl
             angle = (turning + inputs[t, 1]) / 2
             slant = tan(angle)
             turn, by_angle = travel * slant / wheelbase, travel * (1 + slant * slant) / wheelbase
-            turns[SPEED], turns[AIM] = slant / wheelbase * lag.coasting, slant / wheelbase * lag.driven
-            turns[TURNING], turns[TURN_AIM], turns[ONE] = by_angle / 2, by_angle / 2, -by_angle * angle
+            turns[SPEED] = slant / wheelbase * lag.coasting
+            turns[AIM] = slant / wheelbase * lag.driven
+            turns[TURNING] = turns[TURN_AIM] = by_angle / 2
+            turns[ONE] = -by_angle * angle
         else:
             turn = covered(turn_lag, turning, inputs[t, 1])
             turns[TURNING], turns[TURN_AIM] = turn_lag.coasting, turn_lag.driven
@@ -48,7 +50,8 @@ def linearised(const double[:] start, const double[:, :] inputs, response, doubl
             model[t, X, k], model[t, Y, k] = chord.real, chord.imag
         model[t, X, X] = model[t, Y, Y] = model[t, HEADING, HEADING] = 1
         model[t, SPEED, SPEED], model[t, SPEED, AIM] = 1 - lag.closed, lag.closed
-        model[t, TURNING, TURNING], model[t, TURNING, TURN_AIM] = 1 - turn_lag.closed, turn_lag.closed
-        heading += turn
-        speed, turning = followed(lag, speed, inputs[t, 0]), followed(turn_lag, turning, inputs[t, 1])
+        model[t, TURNING, TURNING] = 1 - turn_lag.closed
+        model[t, TURNING, TURN_AIM] = turn_lag.closed
+        heading, speed = heading + turn, followed(lag, speed, inputs[t, 0])
+        turning = followed(turn_lag, turning, inputs[t, 1])
     return result[:, :, :AIM], result[:, :, AIM:ONE], result[:, :, ONE]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 
 from cf_mpc.errors import InputError
@@ -38,6 +39,7 @@ def _run(executable: str) -> int:
                 return 0
             with Runtime(sys.argv) as runtime:
                 runtime.start(NodeSpec(executable))
+                gc.freeze()  # or each full collection would walk all that was imported, mid-drive
                 while not caught and not launcher.is_gone():
                     runtime.spin_once()
         except InputError as error:

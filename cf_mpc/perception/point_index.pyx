@@ -31,8 +31,10 @@ cdef class PointIndex:
         self.points, self.starts = np.empty(count, complex), np.zeros(size + count, np.intc)
         cdef int* starts = &self.starts[0]
         cdef int* slots = starts + size
+        cdef Point at
         for i in range(count):
-            slots[i] = self._slot(whole(given[i].real * self.scale), whole(given[i].imag * self.scale))
+            at = scaled(given[i], self.scale)
+            slots[i] = self._slot(whole(at.real), whole(at.imag))
             starts[slots[i] + 2] += 1
         for i in range(2, size):
             starts[i] += starts[i - 1]
@@ -154,7 +156,8 @@ cdef int _number_cells(const Point[::1] points, double cell, int[::1] numbers) e
         size *= 2
     cdef unsigned long long[:, ::1] held = np.zeros((size, 2), np.ulonglong)  # a key, its number
     for i in range(numbers.shape[0]):
-        key = (<unsigned long long>whole(points[i].real / cell) << 32) + whole(points[i].imag / cell)
+        key = <unsigned long long>whole(points[i].real / cell) << 32
+        key += whole(points[i].imag / cell)
         slot = ((key * 0x9E3779B97F4A7C15ULL) >> 40) & (size - 1)
         while held[slot, 1] and held[slot, 0] != key:
             slot = (slot + 1) & (size - 1)

@@ -128,7 +128,7 @@ cdef class Sight:
     cdef double longest_dropout(self):
         """Return how many beams in a row may hit a surface, and yet read as open space.
 
-        Some scanners report a lost beam as infinity. How often shows between returns of one surface.
+        Some scanners report a lost beam as infinity. How often shows within a surface.
         """
         cdef Py_ssize_t i, between = FEW, lost = 0
         if self.dropout < 0:

@@ -45,7 +45,7 @@ class CartPlanner:
     takes_paths = False
 
     def __init__(self, settings: ControllerSettings, friction: FrictionSource) -> None:
-        self._settings, self._friction, self._law = settings, friction, settings.cart_law()
+        self._settings, self._friction, self._law = settings, friction, settings.cart_pilot()
 
     def reset(self) -> None:
         """Do nothing: the law has no memory."""

@@ -229,7 +229,7 @@ class ControllerSettings(Settings):
         return PaperLaw(planner, self.period, self.input_unit)
 
     def cart_pilot(self) -> CartLaw:
-        """Return `cart_law`, under the name that release a9bd227 gave it."""
+        """Return the law that drives. Subclasses of release a9bd227 override it by this name."""
         return self.cart_law()
 
     def time_to_gain(self, distance: float, speed: float, friction: float) -> float:

@@ -82,7 +82,7 @@ def drive_to_goal(
 ) -> Run:
     """Drive the cart from rest at `start` until |x| <= `goal_tolerance`."""
     cart = SensedCart(scenario, cart_state(complex(*start), 0j), senses or Senses())
-    law, run = settings.cart_law(), Run(settings, [cart.state])
+    law, run = settings.cart_pilot(), Run(settings, [cart.state])
     while True:
         offset, velocity = complex(*cart.state[:2]) - run.goal, complex(*cart.state[2:])
         if remoteness(offset, velocity) <= settings.goal_tolerance:

@@ -53,3 +53,18 @@ def test_the_example_drives_round_its_post_without_ros(root):
     result = runpy.run_path(str(root / "examples/without_ros.py"))
     assert abs(result["position"] - 4) < 0.1
     assert result["least_gap"] > 0.09
+
+
+def test_a_subclass_that_overrides_the_released_cart_pilot_still_drives():
+    from cf_mpc.robot import CounterfactualSettings, LqrSettings
+    from cf_mpc.sim.settings import SimulatorSettings
+
+    class Borrowed(CounterfactualSettings):
+        def cart_pilot(self):
+            return LqrSettings().cart_pilot()
+
+    own, borrowed, lqr = (
+        SimulatedTrip(kind(goal=(0, 0)), SimulatorSettings()).run(60).time
+        for kind in (CounterfactualSettings, Borrowed, LqrSettings)
+    )
+    assert own < borrowed == lqr

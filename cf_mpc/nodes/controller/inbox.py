@@ -66,7 +66,7 @@ class Inbox:
         qos: QoSProfile,
         key: Callable[[Any], object] | None = None,
     ) -> None:
-        """Add a topic. Of its waiting messages with the same `key`, only the newest is passed on."""
+        """Add a topic. Of its waiting messages with one `key`, only the newest is passed on."""
 
         def on_waking(first: Any) -> None:
             for message, _ in source.newest([(first, 0), *(source.taken() if key else ())]):

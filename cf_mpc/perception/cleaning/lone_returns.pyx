@@ -115,8 +115,8 @@ cdef class LoneReturns:
                     neighbours += 1
                 elif fabs(lone[k].range - distance) <= distance / 2 + reach:
                     others += lone[k].doubted
-        cdef double mean = others * M_PI * reach * reach / (field * distance * (distance + 2 * reach))
-        cdef double term = exp(-mean)
+        cdef double ring = field * distance * (distance + 2 * reach)
+        cdef double mean = others * M_PI * reach * reach / ring, term = exp(-mean)
         for k in range(neighbours):
             chance -= term
             term *= mean / (k + 1)

@@ -14,7 +14,7 @@ cdef enum:
 
 
 def readings(const double[:] raw, double least, double most):
-    """Return the ranges from `least` up to `most`, each beam's kind, and how many have no reading."""
+    """Return the ranges from `least` up to `most`, the beams' kinds, and how many are unread."""
     result = np.empty(raw.shape[0]), np.empty(raw.shape[0], np.uint8)
     cdef double[::1] ranges = result[0]
     cdef unsigned char[::1] kinds = result[1]
@@ -95,7 +95,8 @@ def surfaces(const double[::1] ranges, double step, double gap):
         joins = False
         if i < ranges.shape[0] and i - last <= BRIDGE:
             joins = fabs(here - ranges[last]) <= gap + 2 * step * (i - last) * here
-            joins = joins or _in_line(&ranges[0], i - 1, beams, gap) or _in_line(&ranges[0], i, beams, gap)
+            joins = joins or _in_line(&ranges[0], i - 1, beams, gap)
+            joins = joins or _in_line(&ranges[0], i, beams, gap)
         if not joins:
             for j in range(start, last + 1):
                 size[j] = count if number[j] else 0

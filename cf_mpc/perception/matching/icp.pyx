@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
-"""Iterative closest points, from point to line: how a scan must be moved to lie on an earlier one."""
+"""Iterative closest points, from point to line: how to move a scan onto an earlier one."""
 
 import numpy as np
 
@@ -60,7 +60,9 @@ cdef class Surfaces:
             surface[i] = surface[i - 1] + (square(returns[i] - returns[i - 1]) > apart * apart)
         for i in range(size):  # a normal is that of a chord about `baseline` long
             low = high = i
-            while low and surface[low - 1] == surface[i] and square(returns[low] - returns[i]) < half:
+            while low and surface[low - 1] == surface[i]:
+                if square(returns[low] - returns[i]) >= half:
+                    break
                 low -= 1
             while high + 1 < size and surface[high + 1] == surface[i]:
                 if square(returns[high] - returns[i]) >= half:
@@ -141,7 +143,8 @@ cdef class Surfaces:
             if best >= 0:
                 point = point - self.points[best]
                 if fabs(cross(point, self.normals[best])) <= reach / 2 + 0.01 * distance:
-                    pairs[i].normal, pairs[i].miss = self.normals[best], dot(point, self.normals[best])
+                    pairs[i].normal = self.normals[best]
+                    pairs[i].miss = dot(point, self.normals[best])
 
 
 cdef inline Py_ssize_t bin_of(Point point):
@@ -151,22 +154,24 @@ cdef inline Py_ssize_t bin_of(Point point):
 
 cdef double improvement(const Pair* pairs, Py_ssize_t count, double blur, Point* shift):
     """Find the shift, and return the turn, of one damped step on Cauchy's loss."""
-    cdef double xx = 0.5, xy_ = 0, yy = 0.5, turns = 0.5, twist = 0, weight, lever
+    cdef double xx = 0.5, mixed = 0, yy = 0.5, turns = 0.5, twist = 0, weight, lever
     cdef Point both = 0, pull = 0, normal
     cdef Py_ssize_t i
     for i in range(count):
         normal, lever = pairs[i].normal, cross(pairs[i].turned, pairs[i].normal)
         weight = blur * blur / (blur * blur + pairs[i].miss * pairs[i].miss)
         xx, yy = xx + weight * normal.real * normal.real, yy + weight * normal.imag * normal.imag
-        xy_, turns = xy_ + weight * normal.real * normal.imag, turns + weight * lever * lever
-        both, pull = both + scaled(normal, weight * lever), pull - scaled(normal, weight * pairs[i].miss)
+        mixed, turns = mixed + weight * normal.real * normal.imag, turns + weight * lever * lever
+        both += scaled(normal, weight * lever)
+        pull -= scaled(normal, weight * pairs[i].miss)
         twist -= weight * lever * pairs[i].miss
-    cdef Point by_turn = solved(xx, xy_, yy, both)
+    cdef Point by_turn = solved(xx, mixed, yy, both)
     cdef double turn = (twist - dot(by_turn, pull)) / (turns - dot(by_turn, both))
-    shift[0] = solved(xx, xy_, yy, pull) - scaled(by_turn, turn)
+    shift[0] = solved(xx, mixed, yy, pull) - scaled(by_turn, turn)
     return turn
 
 
-cdef inline Point solved(double xx, double xy_, double yy, Point z):
+cdef inline Point solved(double xx, double mixed, double yy, Point z):
     """Return the inverse of a symmetric matrix times a vector."""
-    return scaled(xy(yy * z.real - xy_ * z.imag, xx * z.imag - xy_ * z.real), 1 / (xx * yy - xy_ * xy_))
+    z = xy(yy * z.real - mixed * z.imag, xx * z.imag - mixed * z.real)
+    return scaled(z, 1 / (xx * yy - mixed * mixed))

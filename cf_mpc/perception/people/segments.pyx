@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
-"""Segments: the runs of a scan's returns that are each one surface, and no larger than a trolley."""
+"""Segments: the runs of a scan's returns that are each one surface, at most a trolley's size."""
 
 import numpy as np
 
@@ -69,7 +69,8 @@ cdef class Segments:
 
     cdef bint joined(self, Py_ssize_t i, Py_ssize_t j):
         cdef double spacing = self.scan.step * min(self.ranges[i], self.ranges[j])
-        return square(self.sights[i] - self.sights[j]) < (APART + 2 * (spacing + self.scan.noise)) ** 2
+        cdef double apart = APART + 2 * (spacing + self.scan.noise)
+        return square(self.sights[i] - self.sights[j]) < apart * apart
 
     cdef bint hides(self, Py_ssize_t neighbour, Py_ssize_t i):
         """Whether the next beam ends so near that the surface may go on behind its return."""
@@ -90,7 +91,8 @@ cdef class Segments:
         cdef Point chord = self.sights[last] - self.sights[first]
         if self.scan.turn * cross(self.sights[first], self.sights[last]) <= 0:
             return 0  # the scanner is between them
-        return self.scan.turn * cross(self.sights[i] - self.sights[first], chord) / (norm(chord) + 1e-9)
+        chord = scaled(chord, self.scan.turn / (norm(chord) + 1e-9))
+        return cross(self.sights[i] - self.sights[first], chord)
 
     cdef void split(self, Py_ssize_t first, Py_ssize_t last):
         """Part a run at the deepest notch in its convex hull, and so on; keep the small parts."""
@@ -98,7 +100,9 @@ cdef class Segments:
         cdef double deepest, depth
         if norm(self.sights[last] - self.sights[first]) > NARROWEST_PAIR:
             for i in range(first, last + 1):
-                while corners > 1 and self.behind(self.hull[corners - 1], self.hull[corners - 2], i) > 0:
+                while corners > 1:
+                    if self.behind(self.hull[corners - 1], self.hull[corners - 2], i) <= 0:
+                        break
                     corners -= 1
                 self.hull[corners] = i
                 corners += 1
@@ -129,10 +133,12 @@ cdef class Segments:
         cdef double one = cross(segment.sight, self.sights[first])
         cdef double other = cross(segment.sight, self.sights[last])
         cdef double blur = self.scan.step * norm(face) / 2
-        cdef bint before = self.hides(first + self.size - 1, first), after = self.hides(last + 1, last)
+        cdef bint before = self.hides(first + self.size - 1, first)
+        cdef bint after = self.hides(last + 1, last)
+        if self.scan.turn < 0:
+            before, after = after, before
         segment.right, segment.left = min(one, other) - blur, max(one, other) + blur
-        segment.right_cut, segment.left_cut = (before, after) if self.scan.turn > 0 else (after, before)
-        segment.right_cut |= self.is_out_of_view(segment, -1)
-        segment.left_cut |= self.is_out_of_view(segment, 1)
+        segment.right_cut = before or self.is_out_of_view(segment, -1)
+        segment.left_cut = after or self.is_out_of_view(segment, 1)
         segment.girth = 2 * blur * (last - first)
         self.count += 1

@@ -65,8 +65,10 @@ cdef class Tracker:
         for t in range(self.count):
             track = &self.tracks[t]
             if track.kind != THING and time - track.seen <= longest:
-                doubts, hidden = (sqrt(track.pp), sqrt(track.vv)), self.time - track.seen > LATELY
-                person = Person(track.number, track.position, track.velocity, track.radius, *doubts, hidden)
+                person = Person(
+                    track.number, track.position, track.velocity, track.radius, sqrt(track.pp),
+                    sqrt(track.vv), self.time - track.seen > LATELY,
+                )
                 people.append(person.after(max(time - track.seen, 0.0)))
         return people
 
@@ -79,11 +81,12 @@ cdef class Tracker:
             track = &self.tracks[t]
             if track.kind == THING and track.shape.girth > THINNEST and track.sightings >= 5:
                 if track.half_width < LEGS and norm(track.velocity) < 2 * SLOWEST:
-                    people.append(Person(0, track.position, 0j, track.radius, sqrt(track.pp), SLOWEST))
+                    doubts = sqrt(track.pp), SLOWEST
+                    people.append(Person(0, track.position, 0j, track.radius, *doubts))
         return people
 
     def on_people(self, const Point[:] points, double time, double fringe):
-        """Mark the points within `fringe` of somebody who is in sight, or return None if none is."""
+        """Mark the points within `fringe` of somebody in sight, or return None if none is."""
         cdef unsigned char[::1] marks = None
         cdef Track* track
         cdef Point centre
@@ -91,7 +94,9 @@ cdef class Tracker:
         result = None
         for t in range(self.count):
             track = &self.tracks[t]
-            if track.kind != THING and self.time - track.seen <= LATELY and time - track.seen <= HIDDEN_FOR:
+            if track.kind == THING or self.time - track.seen > LATELY:
+                continue
+            if time - track.seen <= HIDDEN_FOR:
                 if result is None:
                     marks = result = np.zeros(points.shape[0], np.uint8)
                 centre = track.position + scaled(track.velocity, max(time - track.seen, 0.0))
@@ -234,7 +239,9 @@ cdef class Tracker:
         cdef Py_ssize_t k
         for k in range(self.count):
             other = &self.tracks[k]
-            if other.kind != THING and other.sightings + (k > t) > track.sightings and other.seen >= track.seen:
+            if other.kind == THING or other.seen < track.seen:
+                continue
+            if other.sightings + (k > t) > track.sightings:
                 if square(place_of(other, time) - place_of(track, time)) < SAME * SAME:
                     return True
         return False
@@ -246,7 +253,8 @@ cdef inline Point place_of(Track* track, double time):
 
 cdef inline bint is_away(Track* track, Sight scan):
     """Whether it is further from its anchor than two scans may be misaligned."""
-    return norm(track.position - track.anchor) > STEP + misalignment(norm(track.position - scan.origin))
+    cdef double slack = STEP + misalignment(norm(track.position - scan.origin))
+    return norm(track.position - track.anchor) > slack
 
 
 cdef inline bint has_shifted(Track* track, Sight scan):

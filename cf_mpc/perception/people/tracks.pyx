@@ -10,7 +10,7 @@ import numpy as np
 from libc.math cimport log, sqrt
 from libc.string cimport memset
 
-from cf_mpc.kinematics.plane cimport square
+from cf_mpc.kinematics.plane cimport between, square
 from cf_mpc.perception.people.segments cimport Segment
 
 cdef double JOLTS = 0.5  # m²/s³, the spectral density of a walker's acceleration
@@ -105,7 +105,9 @@ cdef void correct(
     cdef double shown = half_width(one), grown = max(shown - track.half_width, 0)
     cdef Sighting sighting = sighted(one, track.half_width, expected)
     if other != NULL:
-        sighting.centre = (sighting.centre + sighted(other, track.half_width, expected).centre) * 0.5
+        sighting.centre = between(
+            sighting.centre, sighted(other, track.half_width, expected).centre, 0.5
+        )
         sighting.variance = 2 * BLUR * BLUR
     cdef double t = max(time - track.seen, 0), pp, pv, total, reach = 0
     cdef Py_ssize_t i, n = hits.shape[0]
@@ -149,6 +151,7 @@ cdef Py_ssize_t update(
     """
     cdef Py_ssize_t size = segments.count, s, t, k
     cdef Segment* found = segments.found
+    cdef const Point[:] hits = segments.scan.hits
     cdef Py_ssize_t[::1] owners = np.empty(size + 1, np.intp)
     cdef Py_ssize_t held[CAPACITY][2]
     cdef double time = segments.scan.time, cost
@@ -172,17 +175,17 @@ cdef Py_ssize_t update(
     for t in range(count):
         if held[t][0] >= 0:
             k = held[t][1]
-            correct(&tracks[t], &found[held[t][0]], &found[k] if k >= 0 else NULL, segments.scan.hits, time)
+            correct(&tracks[t], &found[held[t][0]], &found[k] if k >= 0 else NULL, hits, time)
     # The segments with most hits are the nearest and the largest, and so get the room.
     for _, s in sorted([(-found[s].count, s) for s in range(size) if owners[s] < 0]):
         if owners[s] < 0:
             owners[s] = _covering(tracks, count, &found[s])
         if owners[s] < 0 and count < CAPACITY and _may_be_whole(&found[s]):
-            owners[s], k = count, _other_leg(found, size, owners, s)
+            owners[s], k = count, _other_leg(found, size, &owners[0], s)
             if k >= 0:
                 owners[k] = count
             memset(&tracks[count], 0, sizeof(Track))
-            correct(&tracks[count], &found[s], &found[k] if k >= 0 else NULL, segments.scan.hits, time)
+            correct(&tracks[count], &found[s], &found[k] if k >= 0 else NULL, hits, time)
             count += 1
     for s in range(size):
         for k in range(found[s].first, found[s].first + found[s].count):
@@ -206,7 +209,7 @@ cdef inline bint _may_be_whole(Segment* segment):
     return segment.count > 1 or not (segment.left_cut or segment.right_cut)
 
 
-cdef Py_ssize_t _other_leg(Segment* segments, Py_ssize_t size, Py_ssize_t[::1] owners, Py_ssize_t leg):
+cdef Py_ssize_t _other_leg(Segment* segments, Py_ssize_t size, Py_ssize_t* owners, Py_ssize_t leg):
     """Return the nearest free segment that makes a pair of legs with this one, or -1."""
     cdef Py_ssize_t s, best = -1
     cdef double least = 1e300, apart

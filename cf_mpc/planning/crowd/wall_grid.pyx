@@ -12,7 +12,8 @@ def wall_grid(const double complex[:] obstacles, double extent, double reach):
     The grid is square, and goes `extent` from the origin. Its first index is x.
     """
     cdef double cell = max(reach / 5, 2 * extent / MOST_CELLS), x, y, square
-    cdef Py_ssize_t size = <Py_ssize_t>(2 * extent / cell) + 1, around = <Py_ssize_t>(reach / cell) + 1
+    cdef Py_ssize_t size = <Py_ssize_t>(2 * extent / cell) + 1
+    cdef Py_ssize_t around = <Py_ssize_t>(reach / cell) + 1
     cdef Py_ssize_t k, i, j, column, row
     grid = np.full((size, size), -1, np.int32)
     cdef int[:, ::1] nearest = grid

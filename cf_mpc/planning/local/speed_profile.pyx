@@ -24,7 +24,8 @@ cdef class SpeedProfile:
         cdef Py_ssize_t i, last = points.shape[0] - 1
         assert last and room.shape[0] > last
         self.count, self.table = last + 1, np.zeros((3, last + 1))
-        self.lengths, self.most, self.angles = &self.table[0, 0], &self.table[1, 0], &self.table[2, 0]
+        self.lengths, self.most = &self.table[0, 0], &self.table[1, 0]
+        self.angles = &self.table[2, 0]
         cdef double lateral = CURVES * limits.traction, speed = limits.speed
         cdef double turn_rate = USABLE * limits.turn_rate, swerving = limits.turn_acceleration / 2
         cdef double slip = SKID_SLIP if limits.scrubbing < limits.traction else SLIP
@@ -52,7 +53,8 @@ cdef class SpeedProfile:
             self.most[i] = most
         self.angles[last] = self.angles[last - 1]
         for i in range(last - 1, -1, -1):
-            most = self.most[i + 1] ** 2 + 2 * self.braking * (self.lengths[i + 1] - self.lengths[i])
+            most = 2 * self.braking * (self.lengths[i + 1] - self.lengths[i])
+            most += self.most[i + 1] ** 2
             self.most[i] = speed if last == 1 else min(self.most[i], sqrt(most))
 
     cdef Py_ssize_t segment(self, double length):

@@ -38,7 +38,9 @@ def references(wanted, Point axis, bint sideways):
     return result
 
 
-def bounds(wanted, const double[:, ::1] u_ref, const double[::1] before, turning, limits, double step):
+def bounds(
+    wanted, const double[:, ::1] u_ref, const double[::1] before, turning, limits, double step
+):
     """Return u_min, u_max and u_rate. `before` is the input in force."""
     cdef const double[:] aims = wanted.aims, turn_aims = wanted.turn_aims
     cdef Py_ssize_t t, k, last = u_ref.shape[1] - 1
@@ -49,7 +51,8 @@ def bounds(wanted, const double[:, ::1] u_ref, const double[::1] before, turning
     cdef double most_turn = turning.most, turn_change = turning.change, turn_rate = limits.turn_rate
     cdef double acceleration = ground.acceleration, pace, rate
     # Whether the other limits allow more than the ground. A car's trajectory sees to it itself.
-    cdef bint slips = hypot(acceleration, speed * turn_rate) > ground.cornering and not limits.steering
+    cdef bint slips = hypot(acceleration, speed * turn_rate) > ground.cornering
+    slips = slips and not limits.steering
     cdef bint leaps = limits.min_speed > 0
     cdef double[3] slowing = [0, 0, 0]
     for t in range(u_ref.shape[0]):

@@ -61,7 +61,7 @@ cdef class CommandLog:
     def run(self, double start, double end, model):
         """Return the motion that the commands between two times give, the delay aside."""
         cdef double lag = model.lag, turn_lag = model.turn_lag
-        cdef double gain = model.gain, turn_gain = model.turn_gain, turn = 0, until
+        cdef double gain = model.gain, turn_gain = model.turn_gain, turn = 0, until, held
         cdef Py_ssize_t i, last = len(self.entries) - 1
         while last and self.time_of(last) > end:
             last -= 1
@@ -75,13 +75,13 @@ cdef class CommandLog:
         cdef Point offset = 0, travel = 0
         for i in range(first, last + 1):
             entry, until = self.entries[i], self.time_of(i + 1) if i < last else end
-            run = entry.run(run.velocity, run.turn_rate, until - max(entry.time, start), lag, turn_lag)
+            held = until - max(entry.time, start)
+            run = entry.run(run.velocity, run.turn_rate, held, lag, turn_lag)
             offset += run.moved * facing(turn + turn_gain * run.turned / 2)
             travel, turn = travel + run.moved, turn + turn_gain * run.turned
         offset = scaled(offset, gain) + scaled(xy(1, 0) - facing(turn), model.pivot)
-        return Displacement(
-            offset, turn, scaled(travel, gain), scaled(run.velocity, gain), turn_gain * run.turn_rate
-        )
+        velocities = scaled(run.velocity, gain), turn_gain * run.turn_rate
+        return Displacement(offset, turn, scaled(travel, gain), *velocities)
 
     cdef inline double time_of(self, Py_ssize_t i):
         return (<_Entry>self.entries[i]).time

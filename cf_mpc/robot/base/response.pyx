@@ -111,7 +111,8 @@ cdef class ResponseEstimator:
         cdef double settled = 2 + self.model.delay
         cdef int channel
         for channel in range(2):
-            learning[channel] = self.count and moving[channel] and end - self.changed[channel] < settled
+            learning[channel] = self.count > 0 and bool(moving[channel])
+            learning[channel] &= end - self.changed[channel] < settled
             if not learning[channel]:
                 self.drop_sums(channel)
         if learning[TRAVEL] or learning[TURN]:
@@ -183,15 +184,16 @@ cdef class ResponseEstimator:
 
     cdef void travel_at(self, int channel, double time, Point* travel):
         """Find each lag's travel at a time."""
-        cdef Py_ssize_t k, row = segment_of(self.times, self.count, time), later = row + (self.count > 1)
+        cdef Py_ssize_t k, row = segment_of(self.times, self.count, time)
+        cdef Py_ssize_t later = row + (self.count > 1)
         cdef double share = share_of(self.times, row, time) if later > row else 0
         for k in range(LAG_COUNT):
-            travel[k] = between(
-                self.travels[row].through[channel][k], self.travels[later].through[channel][k], share
-            )
+            travel[k] = self.travels[row].through[channel][k]
+            travel[k] = between(travel[k], self.travels[later].through[channel][k], share)
 
     cdef void learn(self, int channel, double start, double end, Point moved):
-        cdef double elapsed = end - start, fading = exp(-elapsed / SPAN), kept = exp(-elapsed / MEMORY)
+        cdef double elapsed = end - start, fading = exp(-elapsed / SPAN)
+        cdef double kept = exp(-elapsed / MEMORY)
         cdef Point x, y = scaled(self.measured[channel], fading) + moved
         cdef Point before[LAG_COUNT]
         cdef Point after[LAG_COUNT]
@@ -259,7 +261,8 @@ cdef void judge(Fit* fit, Py_ssize_t channel, Verdict* verdict):
     verdict.guess = guess = verdict.noise / GAIN_SPREADS[channel] ** 2
     for i in range(PAIRS):
         gain = within((fit.xy[i] + guess) / (fit.xx[i] + guess), LEAST_GAINS[channel], MOST_GAIN)
-        misfits[i] = floor + gain * (gain * fit.xx[i] - 2 * fit.xy[i]) + guess * (gain - 1) * (gain - 1)
+        misfits[i] = floor + gain * (gain * fit.xx[i] - 2 * fit.xy[i])
+        misfits[i] += guess * (gain - 1) * (gain - 1)
         verdict.gains[i], least = gain, min(least, misfits[i])
     for i in range(PAIRS):
         verdict.chances[i] = exp(evidence / 2 * log(least / misfits[i]))

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, ceil, fabs, sqrt
 
 from cf_mpc.kinematics.plane cimport (
     Point, between, direction, dot, facing, norm, scaled, seen_along, segment_of, share_nearest,
-    share_of, square,
+    share_of, square, within,
 )
 from cf_mpc.kinematics.polygon cimport Polygon, distance_from, polygon_of
 from cf_mpc.robot.safety.braking cimport SAMPLES, brake
@@ -65,7 +65,8 @@ cdef class Sweep:
         cdef double speed = norm(linear), turn_rate = command.turn_rate, pivot = model.pivot
         cdef double ramp = speed / limits.braking(speed * turn_rate), overrun = POLYGON_OVERRUN
         cdef Py_ssize_t i
-        self.footprint, self.radius, self.error = limits.footprint, limits.radius, limits.tracking_error
+        self.footprint, self.radius = limits.footprint, limits.radius
+        self.error = limits.tracking_error
         self.is_a_disc, self.half_width = not self.footprint.corners, INFINITY
         if self.is_a_disc:
             overrun = OVERRUN * self.radius
@@ -131,18 +132,22 @@ cdef class Sweep:
         if self.is_a_disc and not finely:
             return self.front_of_a_disc()
         cdef double radius = self.footprint.radius, along, furthest, longest, length
+        # The front of a narrow body must have a point between its corners.
+        cdef double spacing = within(self.footprint.inscribed, radius / 8, radius / 2)
         cdef const Point[:, ::1] outline = _outline(
-            self.footprint, THINNEST_SHADOW if finely else radius / 2
+            self.footprint, THINNEST_SHADOW if finely else spacing
         )
         cdef Pose poses[MOST_OUTLINES + 1]
-        cdef Py_ssize_t t, i, lane, count = 0, steps = self.spaced(radius / 4, MOST_OUTLINES, poses) - 1
-        result = np.empty((2, steps * outline.shape[1]), complex), np.zeros(steps * outline.shape[1] + 1, np.uint8)
+        cdef Py_ssize_t steps = self.spaced(radius / 4, MOST_OUTLINES, poses) - 1
+        cdef Py_ssize_t t, i, lane, count = 0, most = steps * outline.shape[1] + 1
+        result = np.empty((2, most), complex), np.zeros(most, np.uint8)
         cdef Point[:, ::1] found = result[0]
         cdef unsigned char[::1] middle = result[1]
         cdef Point travel, swing, onward, move
         cdef bint leads
         for t in range(1, steps + 1):
-            travel, swing = poses[t].place - poses[t - 1].place, poses[t].heading - poses[t - 1].heading
+            travel = poses[t].place - poses[t - 1].place
+            swing = poses[t].heading - poses[t - 1].heading
             onward, furthest, longest, lane = seen_along(travel, poses[t].heading), -INFINITY, 0, -1
             for i in range(outline.shape[1]):
                 move = travel + swing * outline[0, i]
@@ -209,11 +214,12 @@ cdef class Sweep:
             poses[k].length = self.lengths[i] + share * (self.lengths[i + 1] - self.lengths[i])
             poses[k].heading = self.headings[0]  # a disc covers the same ground however it turns
             if not self.is_a_disc:
-                poses[k].heading = direction(between(self.headings[i], self.headings[i + 1], share), 1)
+                poses[k].heading = between(self.headings[i], self.headings[i + 1], share)
+                poses[k].heading = direction(poses[k].heading, 1)
         return steps + 1
 
     cdef void in_four_parts(self, Pose* poses, Py_ssize_t count):
-        """Let the error grow in steps, so that an outline can pull away from what it is close to."""
+        """Let the error grow in steps, so that an outline can pull away from what is close."""
         cdef Py_ssize_t part, k, first = 0, size
         for part in range(4):
             size = count // 4 + (part < count % 4)
@@ -223,14 +229,17 @@ cdef class Sweep:
 
 
 cdef double swept_distance(
-    const Polygon* polygon, const Pose* poses, Py_ssize_t count, Point point, double error, double most
+    const Polygon* polygon, const Pose* poses, Py_ssize_t count, Point point, double error,
+    double most,
 ):
-    """Return a point's least distance from the polygon at the poses less its error, up to `most`."""
+    """Return a point's least distance from the polygon at the poses less its error, to `most`."""
     cdef double spread
+    cdef Point local
     cdef Py_ssize_t k
     for k in range(count):
         spread = error * poses[k].length
-        most = distance_from(polygon, seen_along(point - poses[k].place, poses[k].heading), most + spread) - spread
+        local = seen_along(point - poses[k].place, poses[k].heading)
+        most = distance_from(polygon, local, most + spread) - spread
     return most
 
 

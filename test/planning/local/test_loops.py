@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 
 from cf_mpc.kinematics.limits import RobotLimits
+from cf_mpc.kinematics.motion_models import BaseResponse, BodyState, Lag, Turning
 from cf_mpc.planning.local import tables
 from cf_mpc.planning.local.clearance import HALF_PLANES, disc_requirements
 from cf_mpc.planning.local.plan_setup import PlanSetup
 from cf_mpc.planning.local.reference import Reference
+from cf_mpc.planning.local.route_reference import route_reference
+from cf_mpc.planning.local.speed_profile import SpeedProfile
+from cf_mpc.planning.route.router import Route
 
 
 def points(chance, count):
@@ -57,3 +61,46 @@ def test_a_model_in_the_moving_frame_makes_the_same_motion():
             complex(*fixed[:2])
         )
         assert moving[2:] == pytest.approx(fixed[2:])
+
+
+LIMITS = RobotLimits(1.5, 1.0, 2.0, 4.0, radius=0.3, traction=2.0)
+SETUP = PlanSetup(0.1, 40, False, True)
+
+
+def test_the_speed_profile_slows_for_curves_and_gaps_and_can_brake_for_each():
+    turns = np.repeat([0, 0.15, 0], [30, 10, 30])
+    line = np.append(0, 0.1 * np.exp(1j * turns.cumsum()).cumsum())
+    room = np.where(np.arange(71) == 55, 0.02, 1.0)
+    most = np.full(71, 1.5)
+    most[30:40], most[55], most[70] = (4 / 2 * 0.1 / 1.5) ** 0.5, 0.02 / 0.04, 0
+    most[30:40] = most[30:40].clip((0.6 * 2 / 1.5) ** 0.5 / 2)
+    lengths = 0.1 * np.arange(71)
+    ahead = lengths - lengths[:, None]
+    expected = np.sqrt(np.where(ahead >= 0, most**2 + 2 * 0.85 * ahead, np.inf).min(axis=1))
+    profile = SpeedProfile(Route(line, room), LIMITS, SETUP, 1)
+    found = [profile.speed(length - 1e-9, 0) for length in lengths[1:]]
+    assert found == pytest.approx(expected[1:], abs=1e-3)
+
+
+def test_the_reference_on_a_straight_route_is_a_ramp_through_the_lag_that_ends_at_rest():
+    lag, route = Lag.of(0.2, 0.1), Route(np.array([2j, 3.5j]), np.ones(2))
+    wanted = route_reference(route, BodyState(2j, 1j), LIMITS, BaseResponse(lag, lag), SETUP)
+    assert wanted.aims[:8] == pytest.approx(0.1 * np.arange(1, 9))
+    before = np.append(0, wanted.speeds[:-1])
+    assert wanted.speeds == pytest.approx(wanted.aims + (before - wanted.aims) * np.exp(-0.5))
+    travel = (0.1 * wanted.aims - 0.2 * (wanted.speeds - before)).cumsum()
+    assert wanted.positions == pytest.approx(1j * travel)
+    assert (travel[-1], wanted.speeds[-1]) == pytest.approx((1.5, 0), abs=0.01)
+
+
+def test_the_bounds_share_the_traction_and_approach_a_lowered_limit_at_the_rate_allowed():
+    aims, turn_aims = np.full(4, 1.5), np.array([0, 0.5, 1, 3])
+    wanted = Reference(*np.ones((2, 4), complex), *np.zeros((3, 4)), aims, turn_aims)
+    limits, u_ref = LIMITS._replace(acceleration=1.8), np.column_stack([aims, turn_aims])
+    before, turning = np.array([1.8, 0]), Turning(0, 0, 2.0, 4.0)
+    u_min, u_max, u_rate = tables.bounds(wanted, u_ref, before, turning, limits, 0.1)
+    left = np.minimum(np.sqrt(4 - np.minimum(aims * turn_aims, 1.6) ** 2), 1.8)
+    assert u_rate == pytest.approx(0.1 * np.column_stack([left, [4] * 4]))
+    assert u_max[:, 0] == pytest.approx(np.maximum(1.8 - 0.085 * left.cumsum(), 1.5))
+    assert u_max[:, 1] == pytest.approx(1.6 / 1.5)
+    assert u_min == pytest.approx(u_max * [0, -1])
