@@ -46,9 +46,9 @@ class Scene:
         """Return the tracked people, as predicted for a time."""
         return self._tracker.people(time)
 
-    def bystanders(self) -> list[Person]:
-        """Return what may be the legs of somebody who has stood all along, or may be posts."""
-        return self._tracker.bystanders()
+    def bystanders(self, time: float) -> list[Person]:
+        """Return what may be somebody who has stood all along or has just come, or may be posts."""
+        return self._tracker.bystanders(time)
 
     def on_people(self, points: Points, time: float) -> Any:
         """Mark the points that lie on somebody at a time, or return None if none does."""

@@ -27,7 +27,8 @@ cdef double STAYS_A_PERSON = 5.0  # s after somebody has come to stand
 cdef double SLOWEST = 0.15  # m/s
 cdef double STEP = 0.08  # m that a track must move, beyond what a misalignment explains
 cdef double LONGEST_SKID = 0.45  # m
-cdef double LEGS = 0.2  # m of half-width, at most
+cdef double LEGS = 0.2, BROADEST = 0.55  # m of half-width, at most; that of a body
+cdef double SURELY = 1.3  # deviations of a velocity, from which a bystander is taken to move
 cdef double SAME = 0.25  # m between two tracks of one person
 cdef int SPARE = 20  # places in the table that are kept free for newcomers
 cdef int GROUP = 6  # things that may set off together; when more do, it is the robot that has slid
@@ -72,17 +73,26 @@ cdef class Tracker:
                 people.append(person.after(max(time - track.seen, 0.0)))
         return people
 
-    def bystanders(self):
-        """Return the things that have never moved, but are as thick as legs."""
+    def bystanders(self, double time):
+        """Return the things that are not proven to move, but have the size of legs or a body.
+
+        In a crowd, one that seems to have set off most likely has.
+        """
         cdef Track* track
+        cdef bint stands
         cdef Py_ssize_t t
         people = []
         for t in range(self.count):
             track = &self.tracks[t]
-            if track.kind == THING and track.shape.girth > THINNEST and track.sightings >= 5:
-                if track.half_width < LEGS and norm(track.velocity) < 2 * SLOWEST:
-                    doubts = sqrt(track.pp), SLOWEST
-                    people.append(Person(0, track.position, 0j, track.radius, *doubts))
+            if track.kind != THING or track.shape.girth <= THINNEST or track.sightings < 3:
+                continue
+            if track.half_width >= (BROADEST if track.shape.whole else LEGS):
+                continue
+            stands = square(track.velocity) < SURELY * SURELY * track.vv
+            if stands or track.shape.whole:
+                velocity, doubt = (0j, SLOWEST) if stands else (track.velocity, sqrt(track.vv))
+                person = Person(0, track.position, velocity, track.radius, sqrt(track.pp), doubt)
+                people.append(person.after(max(time - track.seen, 0.0)))
         return people
 
     def on_people(self, const Point[:] points, double time, double fringe):

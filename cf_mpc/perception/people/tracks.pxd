@@ -8,6 +8,7 @@ cdef enum:
 cdef struct Shape:
     Point outline[3]  # the first, middle and last hit of a sighting
     double girth
+    bint whole  # both its edges were in view
 
 
 cdef struct Track:

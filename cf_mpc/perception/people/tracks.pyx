@@ -13,7 +13,8 @@ from libc.string cimport memset
 from cf_mpc.kinematics.plane cimport between, square
 from cf_mpc.perception.people.segments cimport Segment
 
-cdef double JOLTS = 0.5  # m²/s³, the spectral density of a walker's acceleration
+cdef double JOLTS = 0.3  # m²/s³, the spectral density of a steady walker's acceleration
+cdef double SWERVE = 8.0  # times more, at most, for one who is not where they were expected
 cdef double FIRST_SPEED = 1.5  # m/s, the deviation of a velocity that is not yet known
 cdef double GATE = 3.5, WIDEST_GATE = 1.3  # deviations and m; they let 5 m/s through at 5 Hz
 cdef double THIN = 0.2  # m of half-width, below which a segment is one leg or two
@@ -38,10 +39,10 @@ cdef inline Point predicted(Track* track, double time):
     return track.position + track.velocity * (time - track.seen)
 
 
-cdef inline double spread(Track* track, double time):
+cdef inline double spread(Track* track, double time, double jolts):
     """Return the variance of the predicted position."""
     cdef double t = max(time - track.seen, 0)
-    return track.pp + t * (2 * track.pv + t * (track.vv + t * JOLTS / 3))
+    return track.pp + t * (2 * track.pv + t * (track.vv + t * jolts / 3))
 
 
 cdef Sighting sighted(Segment* segment, double known, Point expected):
@@ -85,7 +86,7 @@ cdef double mismatch(Segment* segment, Track* track, double time):
     if square(segment.face - expected) > (WIDEST_GATE + track.radius) ** 2:
         return 1e300
     cdef Sighting sighting = sighted(segment, track.half_width, expected)
-    cdef double variance = spread(track, time) + sighting.variance + BLUR * BLUR
+    cdef double variance = spread(track, time, 2 * JOLTS) + sighting.variance + BLUR * BLUR
     cdef double miss = square(sighting.centre - expected)
     cdef double growth = half_width(segment) - track.half_width
     if miss > min(GATE * GATE * variance + growth * growth, WIDEST_GATE * WIDEST_GATE):
@@ -109,17 +110,19 @@ cdef void correct(
             sighting.centre, sighted(other, track.half_width, expected).centre, 0.5
         )
         sighting.variance = 2 * BLUR * BLUR
-    cdef double t = max(time - track.seen, 0), pp, pv, total, reach = 0
+    cdef double t = max(time - track.seen, 0), pp, pv, total, reach = 0, jolts = JOLTS
     cdef Py_ssize_t i, n = hits.shape[0]
     if track.sightings:
         sighting.variance += grown * grown
         sighting.variance *= INDEPENDENT / min(max(t, INDEPENDENT / 10), INDEPENDENT)
-        pp, pv = spread(track, time), track.pv + t * (track.vv + t * JOLTS / 2)
+        total = spread(track, time, 0) + sighting.variance
+        jolts *= 1 + min(square(sighting.centre - expected) / total, SWERVE)
+        pp, pv = spread(track, time, jolts), track.pv + t * (track.vv + t * jolts / 2)
         total = pp + sighting.variance
         track.velocity = track.velocity + (sighting.centre - expected) * (pv / total)
         track.position = expected + (sighting.centre - expected) * (pp / total)
         track.pp, track.pv = pp * (1 - pp / total), pv * (1 - pp / total)
-        track.vv += t * JOLTS - pv * pv / total
+        track.vv += t * jolts - pv * pv / total
         # A scan of another scanner may be older than the track.
         track.position = track.position + track.velocity * max(track.seen - time, 0)
         track.seen = max(track.seen, time)
@@ -138,7 +141,7 @@ cdef void correct(
     for i in range(3):
         track.shape.outline[i] = hits[(one.first + i * (one.count - 1) // 2) % n]
     track.hits = one.count + (0 if other == NULL else other.count)
-    track.shape.girth = one.girth
+    track.shape.girth, track.shape.whole = one.girth, not (one.left_cut or one.right_cut)
     track.sightings += 1
 
 

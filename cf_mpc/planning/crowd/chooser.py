@@ -22,13 +22,13 @@ from cf_mpc.planning.crowd.rollouts import Rollouts
 from cf_mpc.planning.crowd.wall_grid import wall_grid
 from cf_mpc.programming.status import Status
 
-BETTER = 0.9  # of the last way's cost, which another must undercut: no dithering
+BETTER = 0.96  # of the last way's cost, which another must undercut: no dithering
 
 _HOPELESS = 2.0  # times the least cost so far, beyond which a way is not worth a plan
 _NEGLIGIBLE = 0.05  # of people's cost on the route, at which nobody is in the way
 _LASTING = (3, 6, 10, STEPS)  # steps
 _ALONG = np.array([(0.0, 1.0, 0.0), *product([0.0], (0.7, 0.35, 0.0), _LASTING)])
-_LEFT = np.array(list(product((0.3, 0.6, 1.0, 1.5, 2.2), (1.0, 0.6, 0.25), _LASTING)))
+_LEFT = np.array(list(product((0.3, 0.6, 1.0, 1.5, 2.2, 2.8), (1.0, 0.6, 0.25), _LASTING)))
 _RIGHT = _LEFT * [-1, 1, 1]
 _STEPS = np.arange(STEPS)
 _NAMES = ("person 1", "person 2", "person 3", "wall", "input")

@@ -56,8 +56,10 @@ class CrowdPlanner:
             self.reset()
             return None
         freedom = Freedom.SIDEWAYS if self._setup.sideways else Freedom.TURNING
+        # In a crowd, a post may have a body above it.
+        people += self._scene.bystanders(now + response.delay)
         requirements = Requirements(
-            people + self._scene.bystanders(),  # in a crowd, a post may have a body above it
+            people,
             route,
             SpeedProfile(route, limits, self._setup, state.heading),
             state,

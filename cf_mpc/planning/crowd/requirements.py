@@ -23,19 +23,22 @@ from cf_mpc.planning.route.router import Route
 
 STEPS = 16
 MOST_PEOPLE = 32  # the nearest
-BERTH, WIDEST = 0.3, 1.0  # m beyond the clearance that are wished for: at rest, and at most
 
-_USUAL_DOUBT = 0.3  # m, of a walker's place a second hence
+_BERTH = 0.23  # m beyond the clearance that are wished for from somebody who surely stands
+_DOUBTS = 0.4  # of the doubt about their place, by which that grows
+_HEADWAY, _FASTEST = 0.11, 2.2  # s of their own speed likewise, up to these m/s
+_FACING = 0.18  # m likewise, if they are straight ahead
+_INTIMATE, _INTRUDING = 0.15, 3.0  # m beyond the clearance, within which a bend gains so many more
+_PARKED = 0.5  # of a bend that is left with each step at the goal
+_SHARE = 1.0
 _SHORTEST, _LONGEST = 4.0, 8.0  # s that a way covers
 _REACH = 4.0  # m that it covers if it can, since it takes that to get round somebody
 _LEAD = 0.55  # horizons by which the robot is always behind, so that time always has a price
 _BEHIND = 0.75  # horizons of delay that are one unit
-_ASTRAY = 2.0  # m from the route that are one unit
-_ASKEW = 1.0  # rad from its direction likewise, or a robot would run along beside a crosser
-_TURNING, _JERK = 1.5, 3.0  # times its limit, for the turn rate and for a sudden change of it
-_KEEP_RIGHT = 0.5  # m; so two robots that meet head on do not both choose the same side
-_HEADWAY = 0.33  # s of somebody's own speed by which the berth grows
-_INTRUDING = 3.0  # times as fast, a bend grows within twice the clearance
+_ASTRAY = 6.0  # m from the route that are one unit
+_ASKEW = 5.0  # rad from its direction likewise, or a robot would run along beside a crosser
+_TURNING, _JERK = 3.0, 5.0  # times its limit, for the turn rate and for a sudden change of it
+_KEEP_RIGHT = 1.5  # m; so two robots that meet head on do not both choose the same side
 _WALL = 6.0  # units that the clearance from a wall is, about whose place there is little doubt
 _PLACES = np.arange(41)  # along the route
 _ENDS = np.arange(STEPS + 1)[:, None]
@@ -77,7 +80,8 @@ class Requirements:
         self.limits, self.freedom, self.origin = limits, freedom, state.position
         horizon = min(max(_REACH / limits.speed, _SHORTEST), _LONGEST)
         self.step, self.reach = horizon / STEPS, horizon * limits.speed
-        self.lead, self.keep_right, self.intruding = _LEAD * self.reach, _KEEP_RIGHT, _INTRUDING
+        self.lead, self.keep_right, self.parked = _LEAD * self.reach, _KEEP_RIGHT, _PARKED
+        self.intimate, self.intruding, self.facing = _INTIMATE, _INTRUDING, _FACING
         self.state_scales = np.array([_BEHIND * self.reach, _ASTRAY, _ASKEW])
         self.turn_scale, self.jerk_scale = _TURNING * limits.turn_rate, _JERK * limits.turn_rate
         self.wall_scale = limits.margin / _WALL
@@ -102,14 +106,13 @@ class Requirements:
         (places, velocities), (radii, doubts, speed_doubts) = columns[:2], columns[2:].real
         times, speeds = lag + self.step * _ENDS, np.abs(velocities)
         self.places = places - self.origin + times * velocities
-        doubts = doubts + (times[1:] - self.step / 2) * np.hypot(speed_doubts, WANDER)
-        # The chance of crossing somebody's path falls as 1 / doubt, and a bend costs its square.
-        self.scales = np.sqrt(_USUAL_DOUBT * doubts)
+        self.scales = doubts + times[1:] * np.hypot(speed_doubts, WANDER)
         # A long body is a smaller disc about its middle, if the way tells where it faces.
         long = self.freedom is Freedom.TURNING and limits.footprint.corners
         self.middle, radius = limits.footprint.least_disc if long else (0.0, limits.radius)
         self.touching = radius + radii
-        self.berths = np.minimum(BERTH + _HEADWAY * speeds, WIDEST)
+        self.berths = _BERTH + _DOUBTS * self.scales + _HEADWAY * np.minimum(speeds, _FASTEST)
+        self.scales = self.scales * _SHARE
 
     def _lay_route(self, route: Route, profile: SpeedProfile, reaction: float) -> None:
         limits, lengths = self.limits, arc_lengths(route.points)

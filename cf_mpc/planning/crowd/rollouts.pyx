@@ -7,7 +7,11 @@ number: speed + i turn rate, or the velocity itself for a body that moves sidewa
 
 import numpy as np
 
-from libc.math cimport atan2, cos, fabs, sin, sqrt
+from libc.math cimport fabs, sqrt
+
+from cf_mpc.kinematics.plane cimport (
+    Point, bearing, cross, dot, facing, norm, scaled, seen_along, shortened, square, within, xy,
+)
 
 cdef enum:
     TURNING, SIDEWAYS, ON_RAILS  # as `Freedom`
@@ -19,38 +23,19 @@ cdef enum:
 
 cdef double NONE = -1e300  # the bend for nobody
 cdef double NEAR = 0.3  # m from a requirement, within which the linear problem is told of it
-cdef double SLOWEST = 0.5  # m/s at which an encounter is taken to pass, at least
+cdef double SLOWEST = 0.5  # m/s that are added to the speed at which an encounter passes
 cdef double ACROSS = 1.3  # rad askew, that moving sideways at full speed stands for
 cdef double TOO_FAST = 30  # units that the limit on speed is, for a body that moves sideways
 
 cdef struct Stage:
-    double complex position, heading  # after the step
-    double complex way  # the direction of travel in it
-    double complex onward  # that in which the distance to go falls fastest
+    Point position, heading  # after the step
+    Point way  # the direction of travel in it
+    Point onward  # that in which the distance to go falls fastest
     Py_ssize_t place  # the nearest point of the route
     double length, behind, astray, askew, most_speed
+    double heeded  # the share of their scales by which people still count
     double bends[WALL + 1]  # the worst people's, and the wall's, in units of their scales
-    double complex pushes[WALL + 1]  # how a shift of the position lessens each
-
-
-cdef inline double square(double complex z):
-    return z.real * z.real + z.imag * z.imag
-
-
-cdef inline double dot(double complex a, double complex b):
-    return a.real * b.real + a.imag * b.imag
-
-
-cdef inline double cross(double complex a, double complex b):
-    return a.real * b.imag - a.imag * b.real
-
-
-cdef inline double within(double value, double least, double most):
-    return least if value < least else most if value > most else value
-
-
-cdef inline double complex shortened(double complex z, double most):
-    return z * (most / sqrt(square(z))) if square(z) > most * most else z
+    Point pushes[WALL + 1]  # how a shift of the position lessens each
 
 
 cdef inline double priced(double error, double weight):
@@ -67,16 +52,16 @@ cdef class Rollouts:
 
     cdef readonly double people_cost
     cdef Py_ssize_t steps, freedom
-    cdef double price, q, step, lead, keep_right, intruding, middle, spacing, to_go
+    cdef double price, q, step, lead, keep_right, middle, spacing, to_go
     cdef double speed, acceleration, turn_rate, turn_acceleration, cornering, radius, margin
     cdef double turning_radius, steering_rate  # of a car; the second is in curvature a second
     cdef double behind_scale, astray_scale, askew_scale, turn_scale, jerk_scale, wall_scale
-    cdef double extent, cell
-    cdef double complex first_input
-    cdef const double complex[::1] route, tangents, walls
-    cdef const double[::1] most_speeds, wall_wishes, touching, berths
-    cdef const double complex[:, ::1] places
-    cdef const double[:, ::1] scales
+    cdef double intimate, intruding, facing, tolerance, parked, extent, cell
+    cdef Point first_input
+    cdef const Point[::1] route, tangents, walls
+    cdef const double[::1] most_speeds, wall_wishes, touching
+    cdef const Point[:, ::1] places
+    cdef const double[:, ::1] scales, berths
     cdef const int[:, ::1] grid
     cdef Stage stages[MOST_STEPS + 1]
 
@@ -97,7 +82,9 @@ cdef class Rollouts:
         self.berths = r.berths
         self.behind_scale, self.astray_scale, self.askew_scale = r.state_scales.tolist()
         self.turn_scale, self.jerk_scale, self.wall_scale = r.turn_scale, r.jerk_scale, r.wall_scale
-        self.lead, self.keep_right, self.intruding = r.lead, r.keep_right, r.intruding
+        self.lead, self.keep_right, self.parked = r.lead, r.keep_right, r.parked
+        self.intimate, self.intruding, self.facing = r.intimate, r.intruding, r.facing
+        self.tolerance, self.stages[0].heeded = limits.tolerance, 1
         self.stages[0].position, self.stages[0].heading = r.start, r.heading
         self.locate(&self.stages[0], 0)
 
@@ -105,7 +92,7 @@ cdef class Rollouts:
         """Keep clear of these from now on. The rest is as `wall_grid` has it."""
         self.walls, self.grid, self.cell, self.extent = walls, grid, cell, extent
 
-    def cost(self, double complex[::1] inputs):
+    def cost(self, Point[::1] inputs):
         """Cut the inputs to the limits, and return the cost of the compromise that they make."""
         cdef double total = 0
         cdef Py_ssize_t t
@@ -121,16 +108,16 @@ cdef class Rollouts:
         Each holds an angle from the route and a share of the speed for some steps, and then
         goes on along the route.
         """
-        cdef double complex inputs[MOST_STEPS]
-        cdef double complex aside
+        cdef Point inputs[MOST_STEPS]
+        cdef Point aside
         cdef double total
         cdef Py_ssize_t k, t
         best = np.empty(self.steps, complex)
-        cdef double complex[::1] kept = best
+        cdef Point[::1] kept = best
         cdef bint found = False
         for k in range(manoeuvres.shape[0]):
             total, self.people_cost = 0, 0
-            aside = cos(manoeuvres[k, 0]) + 1j * sin(manoeuvres[k, 0])
+            aside = facing(manoeuvres[k, 0])
             for t in range(self.steps):
                 if t < manoeuvres[k, 2]:
                     inputs[t] = self.steered(&self.stages[t], aside, manoeuvres[k, 1])
@@ -153,7 +140,7 @@ cdef class Rollouts:
             np.array([max(self.stages[t + 1].bends[0], 0) for t in range(self.steps)]),
         )
 
-    def model(self, double complex[::1] inputs):
+    def model(self, Point[::1] inputs):
         """Return A, B, the drift and x_ref along the latest rollout, which had these inputs.
 
         The states are how much further behind, astray and askew the body is than in it.
@@ -162,7 +149,7 @@ cdef class Rollouts:
         result = np.zeros((n, 3, 3)), np.zeros((n, 3, 2)), np.zeros((n, 3)), np.zeros((n, 3))
         cdef double[:, :, ::1] A = result[0], B = result[1]
         cdef double[:, ::1] drift = result[2], x_ref = result[3]
-        cdef double complex into, turned, swing, first, second
+        cdef Point into, turned, swing, first, second
         cdef Stage* stage
         for t in range(n):
             stage = &self.stages[t + 1]
@@ -185,7 +172,7 @@ cdef class Rollouts:
             x_ref[t, 0], x_ref[t, 1], x_ref[t, 2] = -stage.behind, -stage.astray, -stage.askew
         return result
 
-    def limits(self, double complex[::1] inputs):
+    def limits(self, Point[::1] inputs):
         """Return likewise the limits' rows, their two bounds, and the most of each input."""
         cdef Py_ssize_t n = self.steps, t, k
         bounds = np.full((n, INPUT + 1), np.inf)
@@ -198,9 +185,10 @@ cdef class Rollouts:
             for k in range(WALL + 1):
                 if stage.bends[k] > NONE:
                     rows[t, k, 0] = dot(stage.onward, stage.pushes[k])
-                    rows[t, k, 1], upper[t, k] = cross(stage.pushes[k], stage.onward), -stage.bends[k]
+                    rows[t, k, 1] = cross(stage.pushes[k], stage.onward)
+                    upper[t, k] = -stage.bends[k]
             if self.freedom == SIDEWAYS:  # its limit on speed is a disc, and the bounds are a box
-                most[t, 0] = most[t, 1] = max(self.stages[t].most_speed, sqrt(square(inputs[t])))
+                most[t, 0] = most[t, 1] = max(self.stages[t].most_speed, norm(inputs[t]))
                 rows[t, INPUT, 3] = stage.way.real * TOO_FAST / self.speed
                 rows[t, INPUT, 4] = stage.way.imag * TOO_FAST / self.speed
                 upper[t, INPUT] = most[t, 0] * TOO_FAST / self.speed
@@ -212,23 +200,23 @@ cdef class Rollouts:
             lower[0, INPUT] = upper[0, INPUT] = self.first_input.imag / self.jerk_scale
         return result
 
-    cdef inline double complex steered(self, Stage* stage, double complex aside, double share):
+    cdef inline Point steered(self, Stage* stage, Point aside, double share):
         """Return the input that heads at an angle from the route, before the limits."""
-        cdef double complex wanted = stage.onward * aside
+        cdef Point wanted = stage.onward * aside
         cdef double speed = min(share * self.speed, stage.most_speed), error
         if self.freedom != TURNING:
             return speed * wanted if self.freedom == SIDEWAYS else speed
-        error = atan2(cross(stage.heading, wanted), dot(stage.heading, wanted))
+        error = bearing(seen_along(wanted, stage.heading))
         if not self.turning_radius:
             speed *= within(1 + 1.5 * dot(stage.heading, wanted), 0, 1)
-        return speed + 1j * (error / (1.5 * self.step))
+        return xy(speed, error / (1.5 * self.step))
 
     cdef inline double most_turn(self, double speed):
         cdef double most = min(self.turn_rate, self.cornering / (speed + 1e-9))
         return min(most, speed / self.turning_radius) if self.turning_radius else most
 
-    cdef double complex limited(
-        self, double complex wanted, double complex last, double most_speed, double time
+    cdef Point limited(
+        self, Point wanted, Point last, double most_speed, double time
     ):
         """Return as much of an input as the limits allow, `time` after the last."""
         cdef double most = self.acceleration * time, speed, turn, curvature
@@ -246,11 +234,11 @@ cdef class Rollouts:
             curvature = last.imag / last.real if last.real > 0.01 else turn / (speed + 1e-9)
             turn = within(turn, speed * (curvature - most), speed * (curvature + most))
             turn = within(turn, -speed / self.turning_radius, speed / self.turning_radius)
-        return speed + 1j * turn
+        return xy(speed, turn)
 
-    cdef void move(self, Stage* before, Stage* after, double complex held):
+    cdef void move(self, Stage* before, Stage* after, Point held):
         cdef double speed = held.real, length
-        cdef double complex half
+        cdef Point half
         cdef Py_ssize_t i
         if self.freedom == ON_RAILS:
             length = before.length + speed * self.step
@@ -259,28 +247,29 @@ cdef class Rollouts:
             after.position = self.route[i] + (length - i * self.spacing) * after.way
             return
         if self.freedom == SIDEWAYS:
-            speed = sqrt(square(held))
+            speed = norm(held)
             after.way = after.heading = held * (1 / speed) if speed > 1e-9 else before.heading
         else:
-            half = cos(held.imag * self.step / 2) + 1j * sin(held.imag * self.step / 2)
+            half = facing(held.imag * self.step / 2)
             after.way = before.heading * half
             after.heading = after.way * half
         after.position = before.position + speed * self.step * after.way
 
-    cdef double advance(self, Py_ssize_t t, double complex* inputs):
+    cdef double advance(self, Py_ssize_t t, Point* inputs):
         """Cut an input to the limits, take its step, and return what that costs."""
         cdef Stage* before = &self.stages[t]
         cdef Stage* after = &self.stages[t + 1]
-        cdef double complex last = inputs[t - 1] if t else self.first_input
+        cdef Point last = inputs[t - 1] if t else self.first_input
         cdef double cost = 0, people
         # An input is the mean over its step, so the first has had half the time to change.
         inputs[t] = self.limited(inputs[t], last, before.most_speed, self.step / (1 if t else 2))
         self.move(before, after, inputs[t])
         self.locate(after, before.place)
+        after.heeded = before.heeded * (self.parked if after.behind < self.tolerance else 1)
         after.behind += self.lead - max(self.to_go - self.speed * self.step * (t + 1), 0)
         after.askew = 0
         if self.freedom == TURNING:
-            after.askew = atan2(cross(after.onward, after.heading), dot(after.onward, after.heading))
+            after.askew = bearing(seen_along(after.heading, after.onward))
             cost = priced(inputs[t].imag / self.turn_scale, self.q > 0)
             if t == 0:
                 cost += self.price * ((inputs[t].imag - last.imag) / self.jerk_scale) ** 2
@@ -300,11 +289,11 @@ cdef class Rollouts:
             i += 1
         while i > 0 and dot(stage.position - self.route[i], self.tangents[i - 1]) < 0:
             i -= 1
-        cdef double complex offset = (stage.position - self.route[i]) * self.tangents[i].conjugate()
+        cdef Point offset = (stage.position - self.route[i]) * self.tangents[i].conjugate()
         stage.place, stage.length = i, i * self.spacing + offset.real
         # Beside a straight route, this leads to its end.
-        cdef double complex rest = (self.to_go - stage.length + 1e-9) - 1j * offset.imag
-        stage.behind = sqrt(square(rest)) + 1e-300
+        cdef Point rest = (self.to_go - stage.length + 1e-9) - 1j * offset.imag
+        stage.behind = norm(rest) + 1e-300
         stage.onward = self.tangents[min(i + 1, last)] * rest * (1 / stage.behind)
         stage.astray = (offset.imag + self.keep_right) * max(rest.real, 0) / stage.behind
         i = <Py_ssize_t>within((self.to_go - stage.behind) / self.spacing + 0.5, 0, last)
@@ -312,27 +301,33 @@ cdef class Rollouts:
 
     cdef double people_bends(self, Py_ssize_t t, Stage* before, Stage* after):
         """Return the sum of the squared bends, each at the closest approach within the step."""
-        cdef double complex start = before.position + self.middle * before.heading, apart, closing
-        cdef double complex travel = after.position + self.middle * after.heading - start
-        cdef double total = 0, distance, inside, slope, bend, reach, units
+        cdef Point start = before.position + self.middle * before.heading, apart, closing
+        cdef Point travel = after.position + self.middle * after.heading - start
+        cdef double total = 0, distance, inside, slope, bend, reach, units, berth
         cdef Py_ssize_t person, k
         for k in range(PEOPLE):
             after.bends[k] = NONE
         for person in range(self.places.shape[1]):
             apart = start - self.places[t, person]
             closing = travel - self.places[t + 1, person] + self.places[t, person]
-            reach = self.touching[person] + self.margin + self.berths[person] + NEAR
+            berth = self.berths[t, person]
+            reach = self.touching[person] + self.margin + berth + self.facing + NEAR
             if square(apart) > 2 * (reach * reach + square(closing)):
                 continue
             # Nothing can be done about the very first moments.
             slope = within(-dot(apart, closing) / (square(closing) + 1e-12), 0 if t else 0.5, 1)
-            apart = apart + slope * closing
-            distance = sqrt(square(apart)) + 1e-9
-            inside = self.touching[person] + 2 * self.margin - distance
+            apart = apart + scaled(closing, slope)
+            if square(apart) > reach * reach:
+                continue
+            distance = norm(apart) + 1e-9
+            if self.freedom == TURNING:  # it cannot back away from somebody whom it faces
+                berth += self.facing * max(-dot(apart, after.way) / distance, 0.0)
+            inside = self.touching[person] + self.margin - distance
             # What counts is the encounter, and a fast one is over in fewer steps.
-            units = sqrt(max(sqrt(square(closing)) / self.step, SLOWEST)) / self.scales[t, person]
-            slope = units * (self.intruding if inside > 0 else 1)
-            bend = (self.berths[person] - self.margin) * units + inside * slope
+            units = before.heeded * sqrt(norm(closing) / self.step + SLOWEST) / self.scales[t, person]
+            slope = self.intruding if inside + self.intimate > 0 else 0
+            bend = units * (inside + berth + slope * (inside + self.intimate))
+            slope = units * (1 + slope)
             total += max(bend, 0) ** 2
             k = PEOPLE
             while k and bend > after.bends[k - 1]:
@@ -340,7 +335,7 @@ cdef class Rollouts:
                 if k + 1 < PEOPLE:
                     after.bends[k + 1], after.pushes[k + 1] = after.bends[k], after.pushes[k]
             if k < PEOPLE:
-                after.bends[k], after.pushes[k] = bend, apart * (slope / distance)
+                after.bends[k], after.pushes[k] = bend, scaled(apart, slope / distance)
         return total
 
     cdef double wall_bend(self, Stage* before, Stage* after):
@@ -348,8 +343,8 @@ cdef class Rollouts:
         after.bends[WALL] = NONE
         if not self.cell:
             return 0
-        cdef double complex travel = after.position - before.position, place
-        cdef Py_ssize_t looks = <Py_ssize_t>min(sqrt(square(travel)) / self.radius + 1, 8), k, wall
+        cdef Point travel = after.position - before.position, place
+        cdef Py_ssize_t looks = <Py_ssize_t>min(norm(travel) / self.radius + 1, 8), k, wall
         cdef double distance, bend
         for k in range(looks):
             place = after.position - travel * (<double>k / looks)
@@ -361,9 +356,9 @@ cdef class Rollouts:
             ]
             if wall >= 0:
                 place = place - self.walls[wall]
-                distance = sqrt(square(place)) + 1e-9
+                distance = norm(place) + 1e-9
                 bend = (self.wall_wishes[after.place] - distance) / self.wall_scale
                 if bend > after.bends[WALL]:
                     after.bends[WALL] = bend
-                    after.pushes[WALL] = place * (1 / (distance * self.wall_scale))
+                    after.pushes[WALL] = scaled(place, 1 / (distance * self.wall_scale))
         return max(after.bends[WALL], 0) ** 2
