@@ -246,6 +246,7 @@ class Navigator:
             careful = self._crowd.careful(now, route, limits, response)
             way = self._crowd.way(now, route, state, careful, response, obstacles)
         if way:
+            self._router.note_straying()
             wanted = way_reference(way, state, limits, response, setup)
         else:
             wanted = route_reference(followed, state, careful, response, setup, facing)

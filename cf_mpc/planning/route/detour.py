@@ -15,7 +15,7 @@ from cf_mpc.planning.route.ageing import Ageing
 from cf_mpc.planning.route.band import evenly, from_place
 from cf_mpc.planning.route.search import CHINK, WORK_A_STEP, Found, Neck, Onset, search
 from cf_mpc.planning.route.smoothing import relaxed
-from cf_mpc.planning.route.survey import Survey, mended, spacing, surveyed
+from cf_mpc.planning.route.survey import Survey, mended, spacing, straightened, surveyed
 
 BETTER = 0.15  # of the present way's cost, which another must save: no dithering
 PLAINLY_BETTER = 8.0  # radii that are worth saving on a way of any length
@@ -74,6 +74,12 @@ class Detour:
         if self.laid and not self._shut:
             self.searching_since, self._visited = None, False
         return survey
+
+    def straighten(self) -> None:
+        """Take out the hook that a robot drags along while it does not follow the way."""
+        if self.laid and not self._shut:
+            limits = self._limits
+            self.points = straightened(self.points, self._known, limits, BAND * limits.radius)
 
     def _move_ends(self, target: complex) -> None:
         """Keep the old way if it still serves; if not, start from the straight line."""

@@ -41,6 +41,10 @@ class ObstacleRouter:
         """Return what is to be avoided."""
         return self.known.points
 
+    def note_straying(self) -> None:
+        """Note that the robot does not follow the latest route."""
+        self._detour.straighten()
+
     def route(
         self, now: float, user_path: UserPath, state: BodyState, limits: RobotLimits
     ) -> Route:

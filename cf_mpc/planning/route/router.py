@@ -44,6 +44,9 @@ class Router(Protocol):
     def obstacles(self) -> Points:
         """Return what is to be avoided."""
 
+    def note_straying(self) -> None:
+        """Note that the robot does not follow the latest route."""
+
 
 class OpenGroundRouter:
     """Routes without a scanner: a straight line to the goal, or onto the path."""
@@ -60,6 +63,9 @@ class OpenGroundRouter:
     def obstacles(self) -> Points:
         """Return nothing."""
         return NO_POINTS
+
+    def note_straying(self) -> None:
+        """Do nothing: each route is laid afresh."""
 
 
 def along(user_path: UserPath, approach: Points, limits: RobotLimits) -> Route:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +63,18 @@ def surveyed(way: Points, known: KnownObstacles, limits: RobotLimits) -> Survey:
         first = slice(_LEAVING)
         shut[first] &= np.cumsum(~shut[first] | (distances[first] < distances[0] - slack)) > 0
     return Survey(points, rest, distances, int(shut.argmax()) if shut.any() else None)
+
+
+def straightened(way: Points, known: KnownObstacles, limits: RobotLimits, reach: float) -> Points:
+    """Return the way with as much of its first `reach` cut short as takes it no nearer to things."""
+    points, rest = evenly(way, spacing(limits), min(reach, known.reach))
+    distances, join = known.distances(points, search.comfort(limits)), len(points) - 1
+    while join > _LEAVING:
+        line = evenly(points[[0, join]], spacing(limits), math.inf)[0]
+        if known.distances(line, search.comfort(limits)).min() >= distances[: join + 1].min():
+            return np.concatenate([line, points[join + 1 :], rest])
+        join //= 2
+    return way
 
 
 def mended(
