@@ -36,7 +36,8 @@ def hard_clearances(berth: float, *, brakes: bool = True) -> Iterator[Tally]:
 
         def choose(self, now: float, requirements: Requirements, walls: Points) -> Way | None:
             requirements.berths *= berth
-            requirements.scales[:], requirements.intruding = _HOLDS, 1.0
+            requirements.facing *= berth
+            requirements.scales[:], requirements.intruding = _HOLDS, 0.0
             way = super().choose(now, requirements, walls)
             if not way:
                 return None

@@ -34,6 +34,9 @@ cdef int SPARE = 20  # places in the table that are kept free for newcomers
 cdef int GROUP = 6  # things that may set off together; when more do, it is the robot that has slid
 cdef int WALL = 100  # hits
 
+_AXIS = 0.07 * np.arange(-7, 8)
+_SKIDS = [each for each in (_AXIS + 1j * _AXIS[:, None]).ravel() if STEP < abs(each) < 0.5]
+
 
 @cython.final
 cdef class Tracker:
@@ -52,6 +55,7 @@ cdef class Tracker:
     cdef long long numbers, scan_count
     cdef list scans  # those that may still be anchors, of which the last is number `scan_count`
     cdef Py_ssize_t[::1] labels  # the track of each of its hits, or -1
+    cdef dict skids  # by an earlier scan, whether the latest has slid against it
     cdef double time
 
     def __init__(self):
@@ -126,16 +130,26 @@ cdef class Tracker:
         self.labels = np.empty(segments.size + 1, np.intp)
         self.count = update(self.tracks, self.count, segments, &self.labels[0])
         self.judge_motion(scan)
-        walking = self.hits_of(WALKING, -1) if self.has_any(WALKING) else None
+        walking = self.hits_of(WALKING, -1) if self.claim_merged(scan) else None
         self.drop(scan, elapsed)
         return walking
 
-    cdef bint has_any(self, int kind):
-        cdef Py_ssize_t t
+    cdef bint claim_merged(self, Sight scan):
+        """Give walkers who have merged into one surface their hits; return whether anybody walks."""
+        cdef Track* track
+        cdef Point place
+        cdef bint walks = False
+        cdef Py_ssize_t t, i
         for t in range(self.count):
-            if self.tracks[t].kind == kind:
-                return True
-        return False
+            track = &self.tracks[t]
+            walks |= track.kind == WALKING
+            if track.kind == WALKING and scan.time - track.seen <= MISSED_FOR:
+                place = place_of(track, scan.time)
+                for i in range(scan.hits.shape[0]):
+                    if self.labels[i] < 0 or not track.hits:
+                        if square(scan.hits[i] - place) < (track.radius + STEP) ** 2:
+                            self.labels[i] = t
+        return walks
 
     cdef hits_of(self, int kind, Py_ssize_t but):
         """Mark the hits of one kind of track, but for one track's. Those of no track are things."""
@@ -152,7 +166,7 @@ cdef class Tracker:
         cdef Track* track
         cdef Point shift
         cdef Py_ssize_t t
-        self.shifted = 0
+        self.shifted, self.skids = 0, {}
         for t in range(self.count):
             if has_shifted(&self.tracks[t], scan):
                 self.shifts[self.shifted] = self.tracks[t].position - self.tracks[t].anchor
@@ -193,10 +207,13 @@ cdef class Tracker:
         # Somebody who comes into view straight at the robot hides their own trail.
         for k in range(-1 if clear else last, -1, -1):
             if scan.time - (<Sight>self.scans[k]).time >= LATELY:
-                clear = emptiness(self.scans[k], &track.shape, girth)
+                earlier = self.scans[k]
+                clear = emptiness(earlier, &track.shape, girth)
                 break
-        if not clear or clear > LONGEST_SKID:
-            return clear > 0
+        if not clear or (self.shifted > GROUP and self.has_slid(earlier, scan)):
+            return False
+        if clear > LONGEST_SKID:
+            return True
         if norm(track.position - track.anchor) > 2 * LONGEST_SKID and self.shifted <= GROUP:
             return True
         others = np.asarray(scan.hits)[self.hits_of(THING, t)]
@@ -205,6 +222,13 @@ cdef class Tracker:
         usual = self.usual_shift()
         own = track.shape.outline[1] - track.anchor_shape.outline[1]
         return not all_shifted(earlier, others, [own, usual, usual / 2])
+
+    cdef bint has_slid(self, Sight earlier, Sight scan) except -1:
+        """Whether any skid at all explains the things. Among many, tracks hop and mislead."""
+        if earlier not in self.skids:
+            things = np.asarray(scan.hits)[self.hits_of(THING, -1)]
+            self.skids[earlier] = all_shifted(earlier, things, _SKIDS)
+        return self.skids[earlier]
 
     cdef Point usual_shift(self):
         """Return the shift that is nearest to all the others."""

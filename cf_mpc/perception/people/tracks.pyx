@@ -22,7 +22,7 @@ cdef double ONE_LEG = 0.1  # m likewise
 cdef double FASTEST_GROWTH = 0.17  # m of half-width from one sighting to the next
 cdef double STRIDE = 0.5  # m between a person's legs at most
 cdef double BODY = 0.3  # m of radius of the body above two legs
-cdef double SWING = 0.12  # m, the deviation of one leg from the middle of the body
+cdef double SWING = 0.16  # m, the deviation of one leg from the middle of the body
 cdef double BLUR = 0.03  # m, the deviation of a centre that is seen well
 cdef double INDEPENDENT = 0.1  # s; sightings closer than this share their errors
 
@@ -69,7 +69,7 @@ cdef Sighting sighted(Segment* segment, double known, Point expected):
     if half < ONE_LEG:
         result.variance += SWING * SWING
     elif half < THIN:
-        result.variance += BLUR * BLUR
+        result.variance += 5 * BLUR * BLUR
     return result
 
 
@@ -89,7 +89,10 @@ cdef double mismatch(Segment* segment, Track* track, double time):
     cdef double variance = spread(track, time, 2 * JOLTS) + sighting.variance + BLUR * BLUR
     cdef double miss = square(sighting.centre - expected)
     cdef double growth = half_width(segment) - track.half_width
-    if miss > min(GATE * GATE * variance + growth * growth, WIDEST_GATE * WIDEST_GATE):
+    cdef double gate = GATE * GATE * variance + growth * growth
+    if track.number and track.half_width >= THIN:  # somebody who shows whole may turn on the spot
+        gate = max(gate, square(track.velocity) * (2.5 * (time - track.seen)) ** 2)
+    if miss > min(gate, WIDEST_GATE * WIDEST_GATE):
         return 1e300
     if growth > FASTEST_GROWTH and track.sightings > 4:
         return 1e300  # a stretch of wall, or two people at once
@@ -109,8 +112,9 @@ cdef void correct(
         sighting.centre = between(
             sighting.centre, sighted(other, track.half_width, expected).centre, 0.5
         )
-        sighting.variance = 2 * BLUR * BLUR
-    cdef double t = max(time - track.seen, 0), pp, pv, total, reach = 0, jolts = JOLTS
+        sighting.variance = 3 * BLUR * BLUR
+    cdef double t = max(time - track.seen, 0), pp, pv, total, reach = 0
+    cdef double jolts = JOLTS / 2 if track.half_width < THIN else JOLTS  # legs swing anyway
     cdef Py_ssize_t i, n = hits.shape[0]
     if track.sightings:
         sighting.variance += grown * grown

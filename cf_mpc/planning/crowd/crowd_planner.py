@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from cf_mpc.control.planners import Planner
-from cf_mpc.kinematics.geometry import Points
+from cf_mpc.kinematics.geometry import Points, direction
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
 from cf_mpc.perception.scene import Scene
@@ -16,6 +17,9 @@ from cf_mpc.planning.local.plan_setup import PlanSetup
 from cf_mpc.planning.local.speed_profile import SpeedProfile
 from cf_mpc.planning.route.router import Route
 
+_SLOWEST = 0.15  # of its speed; a robot that gains less than this is losing ground
+_AHEAD = 10  # points along the route, towards which ground is gained
+
 
 class CrowdPlanner:
     """Plans for the people in a scene."""
@@ -24,10 +28,12 @@ class CrowdPlanner:
         self, scene: Scene, setup: PlanSetup, make_planner: Callable[..., Planner]
     ) -> None:
         self._scene, self._setup, self._chooser = scene, setup, WayChooser(make_planner)
+        self.reset()
 
     def reset(self) -> None:
         """Forget the last way."""
         self._chooser.reset()
+        self._lost, self._last = 0.0, complex(math.nan)
 
     def careful(
         self, now: float, route: Route, limits: RobotLimits, response: BaseResponse
@@ -66,5 +72,17 @@ class CrowdPlanner:
             limits,
             response,
             Freedom.ON_RAILS if on_rails else freedom,
+            self._ground_lost(route, state.position, limits.speed),
         )
         return self._chooser.choose(now, requirements, obstacles - state.position)
+
+    def _ground_lost(self, route: Route, position: complex, speed: float) -> float:
+        """Return the metres that the robot has given up to people, and has not won back.
+
+        They make time dearer, or it would wait for ever, and flee from whoever fills a corridor.
+        """
+        onward = direction(complex(route.points[min(_AHEAD, len(route.points) - 1)]) - position)
+        gain = ((position - self._last) / onward).real
+        self._lost = max(0.0, self._lost + _SLOWEST * speed * self._setup.step - gain)
+        self._last = position
+        return self._lost

@@ -1,8 +1,11 @@
 """The requirements on a way among people, and their scales.
 
-At every step the robot is to be further on than it can be, beside its route and facing along it,
-clear of the walls, and clear of each predicted person by a berth. A person's scale grows with the
-doubt about them. So a metre costs much if it is given up now, and less if to a guess of later on.
+At every step the robot is to be further on than it can be, near its route and facing along it,
+clear of the walls, and clear of each predicted person by a berth. A person's scale is the doubt
+about them. So a metre costs much if it is given up now, and less if to a guess of later on.
+
+The sizes were fitted to some thousands of recorded and simulated crossings, for few contacts within
+1.35 times a straight drive. A wider berth gives fewer contacts, and takes longer.
 """
 
 from __future__ import annotations
@@ -25,18 +28,17 @@ STEPS = 16
 MOST_PEOPLE = 32  # the nearest
 
 _BERTH = 0.23  # m beyond the clearance that are wished for from somebody who surely stands
-_DOUBTS = 0.4  # of the doubt about their place, by which that grows
+_DOUBTS = 0.5  # of the doubt about their place, by which that grows
 _HEADWAY, _FASTEST = 0.11, 2.2  # s of their own speed likewise, up to these m/s
 _FACING = 0.18  # m likewise, if they are straight ahead
 _INTIMATE, _INTRUDING = 0.15, 3.0  # m beyond the clearance, within which a bend gains so many more
 _PARKED = 0.5  # of a bend that is left with each step at the goal
-_SHARE = 1.0
 _SHORTEST, _LONGEST = 4.0, 8.0  # s that a way covers
 _REACH = 4.0  # m that it covers if it can, since it takes that to get round somebody
 _LEAD = 0.55  # horizons by which the robot is always behind, so that time always has a price
 _BEHIND = 0.75  # horizons of delay that are one unit
 _ASTRAY = 6.0  # m from the route that are one unit
-_ASKEW = 5.0  # rad from its direction likewise, or a robot would run along beside a crosser
+_ASKEW = 5.0  # rad from its direction likewise
 _TURNING, _JERK = 3.0, 5.0  # times its limit, for the turn rate and for a sudden change of it
 _KEEP_RIGHT = 1.5  # m; so two robots that meet head on do not both choose the same side
 _WALL = 6.0  # units that the clearance from a wall is, about whose place there is little doubt
@@ -55,6 +57,8 @@ class Freedom(IntEnum):
 class Requirements:
     """One step's, measured from the robot at `origin`, in the odometry frame's axes.
 
+    The metres that it has `lost` to people put it further behind.
+
     Attributes:
         step: The seconds of each of the `STEPS`, and `reach` the metres of all at full speed.
         first_input: The one in force.
@@ -62,7 +66,7 @@ class Requirements:
         places: Of each person, at the start and after each step.
         scales: Of the requirement of each, in each step.
         touching: The distance from each at which the robot would touch them.
-        berths: What is wished for beyond that and the clearance.
+        berths: What is wished for beyond that and the clearance, in each step.
         route: Points `spacing` apart, with their `tangents`, `most_speeds` and `wall_wishes`.
         to_go: The length of the whole route.
     """
@@ -76,11 +80,13 @@ class Requirements:
         limits: RobotLimits,
         response: BaseResponse,
         freedom: Freedom,
+        lost: float = 0.0,
     ) -> None:
         self.limits, self.freedom, self.origin = limits, freedom, state.position
         horizon = min(max(_REACH / limits.speed, _SHORTEST), _LONGEST)
         self.step, self.reach = horizon / STEPS, horizon * limits.speed
-        self.lead, self.keep_right, self.parked = _LEAD * self.reach, _KEEP_RIGHT, _PARKED
+        self.lead = _LEAD * self.reach + min(lost, self.reach)
+        self.keep_right, self.parked = _KEEP_RIGHT, _PARKED
         self.intimate, self.intruding, self.facing = _INTIMATE, _INTRUDING, _FACING
         self.state_scales = np.array([_BEHIND * self.reach, _ASTRAY, _ASKEW])
         self.turn_scale, self.jerk_scale = _TURNING * limits.turn_rate, _JERK * limits.turn_rate
@@ -112,7 +118,6 @@ class Requirements:
         self.middle, radius = limits.footprint.least_disc if long else (0.0, limits.radius)
         self.touching = radius + radii
         self.berths = _BERTH + _DOUBTS * self.scales + _HEADWAY * np.minimum(speeds, _FASTEST)
-        self.scales = self.scales * _SHARE
 
     def _lay_route(self, route: Route, profile: SpeedProfile, reaction: float) -> None:
         limits, lengths = self.limits, arc_lengths(route.points)

@@ -16,7 +16,7 @@ MOST_VISITS = 6  # to one place; searching a maze takes four at a crossing
 
 _METRES_A_RADIAN = 0.2
 _MOST_TURNING = 3 * math.pi
-_GIVING_WAY = 4.0  # m of ground that may be lost to people
+_GIVING_WAY = 8.0  # m of ground that may be lost to people
 _PLACE = 1.0  # m, the side of a square that counts as one place
 _AWAY = 3.0  # m that must be driven between two visits
 

@@ -117,6 +117,28 @@ def test_somebody_who_comes_straight_on_leaves_no_ghost_in_their_own_shadow(look
     assert not len(watch.scene.memory)
 
 
+def test_three_abreast_who_merge_now_and_then_leave_no_ghosts():
+    watch = Watch([Walker([6 + 1j * y, 1j * y], 0.6, looks="disc") for y in (-0.6, 0, 0.6)])
+    watch.run(2.5)
+    for _ in range(40):
+        watch.run(0.1)
+        assert not len(watch.scene.memory)
+
+
+def test_who_has_only_just_come_is_a_bystander_with_a_velocity_and_a_wall_is_none():
+    watch = Watch([Walker([3 - 1j, 3 + 9j], 0.7, looks="disc")], [*ROOM, Disc(2 + 2j, 0.25)])
+    assert not watch.run(0.3)[-1]
+    standing, walking = sorted(watch.scene.bystanders(watch.now), key=lambda p: abs(p.velocity))
+    assert (standing.position, standing.velocity) == pytest.approx((2 + 2j, 0), abs=0.05)
+    assert walking.velocity == pytest.approx(0.7j, abs=0.2)
+
+
+def test_a_sudden_turn_is_followed_within_three_scans():
+    watch = Watch([Walker([3 - 3j, 3 + 0j, -3 + 0j], 1.5, looks="disc")])
+    (person,) = watch.run(2.3)[-1]
+    assert person.velocity == pytest.approx(-1.5, abs=0.2)
+
+
 def test_somebody_who_stops_becomes_an_obstacle_and_then_no_more_than_that():
     watch = Watch([Walker([3 - 2j, 3 + 0j])])
     (person,) = watch.run(3.7)[-1]
@@ -125,8 +147,8 @@ def test_somebody_who_stops_becomes_an_obstacle_and_then_no_more_than_that():
     assert not watch.run(5)[-1]
 
 
-def posts(radius, count=150):
-    x, y = np.random.default_rng(1).uniform([0, 0.5], [10, 4], (count, 2)).T
+def posts(radius, count=150, seed=1):
+    x, y = np.random.default_rng(seed).uniform([0, 0.5], [10, 4], (count, 2)).T
     return [Disc(place, radius) for place in x + 1j * y * (-1) ** np.arange(count)]
 
 
@@ -153,6 +175,11 @@ ERRORS = {
 )
 def test_nothing_that_stands_becomes_a_person(shapes, scanner, error):
     assert not any(Watch([], shapes, weaving, ERRORS[error], **scanner).run(4.5))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_in_no_field_of_posts_does_a_skid_make_one_a_person(seed):
+    assert not any(Watch([], posts(0.075, seed=seed), weaving, ERRORS["skid"]).run(4.5))
 
 
 @pytest.mark.parametrize("lost", [0.2, 0.5])

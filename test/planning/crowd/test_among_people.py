@@ -43,8 +43,8 @@ def test_where_it_cannot_always_keep_clear_it_drives_hard_into_nobody(kind, numb
 
 
 def test_hard_clearances_often_have_no_solution_in_a_throng():
-    tally = crowd.drive("throng", 0, crowd.VARIANTS["hard"]).tally
-    assert tally.unsolved > tally.plans / 10
+    tallies = [crowd.drive("throng", number, crowd.VARIANTS["hard"]).tally for number in range(4)]
+    assert sum(each.unsolved for each in tallies) > sum(each.plans for each in tallies) / 10
 
 
 @pytest.mark.parametrize("velocity", [-0.5j, -0.6 - 0.6j, -0.5])
@@ -70,6 +70,27 @@ def test_a_slow_robot_gives_way_without_running_along_and_without_dithering(velo
 def test_it_squeezes_past_somebody_who_dawdles_in_a_narrow_corridor():
     corridor = [*walls(-2 + 0.85j, 9 + 0.85j), *walls(-2 - 0.85j, 9 - 0.85j)]
     assert trip(World(corridor, people=[Walker([5 + 0.4j, -9 + 0.4j], 0.3)])).time < 20
+
+
+def test_it_does_not_flee_for_ever_from_two_who_leave_it_room_in_a_corridor():
+    corridor = [*walls(-30 + 1.3j, 9 + 1.3j), *walls(-30 - 1.3j, 9 - 1.3j)]
+    people = [Walker([7 + 1j * y, -40 + 1j * y], 0.8) for y in (0.8, -0.8)]
+    record = trip(World(corridor, people=people), max_speed=1.2, max_acceleration=1.5)
+    assert np.real(record.path).min() > -3
+
+
+def test_the_route_stays_taut_while_the_robot_goes_round_people():
+    excess = []
+
+    def note(trip):
+        if len(trip.supervisor.chosen_way()):
+            route = trip.supervisor.route()
+            excess.append(np.abs(np.diff(route)).sum() - abs(route[-1] - route[0]))
+
+    people = [Walker([7.5 + 1j * y, -9 + 1j * y], 1.2, looks="disc") for y in (-0.7, 0, 0.7)]
+    record = trip(World(people=people), note, max_speed=1.2, max_acceleration=1.5)
+    assert np.abs(np.imag(record.path)).max() > 1.5
+    assert np.percentile(excess, 90) < 0.05
 
 
 def test_in_a_crowd_it_keeps_clear_of_the_body_above_legs_that_have_never_moved():

@@ -24,10 +24,12 @@ def person(position, velocity, doubt=0.03):
     return Person(1, position, velocity, 0.25, doubt, 0.25)
 
 
-def requirements(*people, freedom=Freedom.TURNING):
-    profile = SpeedProfile(ROUTE, LIMITS, PlanSetup(0.1, 15, False, True), 1)
+def requirements(*people, freedom=Freedom.TURNING, route=ROUTE, lost=0.0):
+    profile = SpeedProfile(route, LIMITS, PlanSetup(0.1, 15, False, True), 1)
     state, lag = BodyState(0j, 1 + 0j, 1.2, aim=1.2), Lag.of(0.0, 0.1)
-    return Requirements(people, ROUTE, profile, state, LIMITS, BaseResponse(lag, lag), freedom)
+    return Requirements(
+        people, route, profile, state, LIMITS, BaseResponse(lag, lag), freedom, lost
+    )
 
 
 def choose(*people, walls=NO_POINTS, chooser=None, **options):
@@ -46,10 +48,12 @@ def plain_cost(r, inputs, price, power):
     errors = np.array([behind, astray, headings - np.angle(rest)]).T / r.state_scales
     apart = places[:, None] - r.places
     closing = np.diff(apart, axis=0)
-    distances = abs(apart[:-1] + np.linspace(0, 1, 400)[:, None, None] * closing).min(axis=0)
-    inside = r.touching + 0.2 - distances
-    bends = (r.berths - 0.1 + np.maximum(inside, r.intruding * inside)).clip(0) / r.scales
-    squares = (bends**2 * np.maximum(abs(closing) / r.step, 0.5)).sum()
+    within = apart[:-1] + np.linspace(0, 1, 20_000)[:, None, None] * closing
+    closest = np.take_along_axis(within, abs(within).argmin(axis=0)[None], 0)[0]
+    ahead = -np.cos(np.angle(closest) - (headings - r.step * turns / 2)[:, None]).clip(max=0)
+    inside = r.touching + 0.1 - abs(closest)
+    bends = inside + r.berths + r.facing * ahead + r.intruding * (inside + r.intimate).clip(0)
+    squares = ((bends.clip(0) / r.scales) ** 2 * (abs(closing) / r.step + 0.5)).sum()
     squares += (turns[0] / r.jerk_scale) ** 2
     return (errors**power).sum() + ((turns / r.turn_scale) ** power).sum() + price * squares
 
@@ -100,9 +104,14 @@ def test_somebody_who_is_not_in_the_way_leaves_the_route_alone():
 
 def test_the_plan_costs_less_than_the_manoeuvre_that_it_starts_from(monkeypatch):
     people = person(5 + 0.1j, -1), person(3 - 3j, 1j)
-    planned = choose(*people).cost
+
+    def after_three_steps():
+        chooser = WayChooser(CounterfactualSettings(drive="differential").tracking_planner)
+        return min(choose(*people, chooser=chooser).cost for _ in range(3))
+
+    planned = after_three_steps()
     monkeypatch.setattr(WayChooser, "_compromise", lambda _, rolls, r, u: (rolls.cost(u), u))
-    assert planned < 0.9 * choose(*people).cost
+    assert planned < 0.9 * after_three_steps()
 
 
 def test_head_on_it_keeps_right_unless_a_wall_is_there():
@@ -121,8 +130,31 @@ def test_it_keeps_to_its_side_when_the_other_is_only_a_little_better():
     assert afresh < kept < len(offsets)
 
 
-def test_a_requirement_counts_for_less_the_more_doubt_there_is_about_it():
-    assert choose(person(4, -1, doubt=1.5)).cost < choose(person(4, -1)).cost
+def test_the_more_doubt_about_somebody_the_wider_their_berth_and_the_less_a_metre_of_it_counts():
+    sure, doubtful = (requirements(person(4, -1, doubt=doubt)) for doubt in (0.03, 1.5))
+    through = [Rollouts(each, 10, 0).cost(np.full(STEPS, 1.2 + 0j)) for each in (sure, doubtful)]
+    assert through[1] < through[0] / 2
+    aside = [abs(choose(person(4, -1, doubt=each)).positions.imag).max() for each in (0.03, 1.5)]
+    assert aside[1] > aside[0] + 0.3
+
+
+def test_lost_ground_makes_time_dearer():
+    chooser = WayChooser(CounterfactualSettings(drive="differential").tracking_planner)
+    wall = [person(3 + 1j * y, -0.5) for y in (-3, -1.5, 0, 1.5, 3)]
+    ends = []
+    for lost in (0.0, 4.0):
+        chooser.reset()
+        ends.append(chooser.choose(0.0, requirements(*wall, lost=lost), NO_POINTS).positions[-1])
+    assert ends[1].real > ends[0].real + 1
+
+
+def test_who_comes_long_after_the_robot_has_arrived_does_not_keep_it_from_its_goal():
+    goal = Route(np.array([0j, 1.5]), np.ones(2))
+    late = Rollouts(requirements(person(1.5 - 5j, 1.3j), route=goal), 10, 0)
+    early = Rollouts(requirements(person(1.5 - 1.7j, 1.3j), route=goal), 10, 0)
+    for rollouts in late, early:
+        rollouts.cost(np.full(STEPS, 1.2 + 0j))
+    assert late.people_cost < 0.05 < 100 < early.people_cost
 
 
 def test_on_rails_it_only_waits():

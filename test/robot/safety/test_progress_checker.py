@@ -56,8 +56,8 @@ def test_standing_is_excused_while_people_pass(giving_way_for, stops_at, words):
     assert words in trouble
 
 
-@pytest.mark.parametrize(("giving_way", "metres"), [(False, 1), (True, 5)])
+@pytest.mark.parametrize(("giving_way", "metres"), [(False, 1), (True, 9)])
 def test_so_is_some_lost_ground(giving_way, metres):
     checker, back = ProgressChecker(), Stride(-0.1, 0, 0, 0)
-    troubles = [checker.trouble(0.1 * i, back, 10, giving_way=giving_way) for i in range(70)]
+    troubles = [checker.trouble(0.1 * i, back, 10, giving_way=giving_way) for i in range(120)]
     assert 0.1 * troubles.count(None) == pytest.approx(metres, abs=0.25)
