@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,9 @@ class Scene:
 
     def take(self, scan: PlacedScan) -> None:
         """Add a scan."""
+        if last := self.views.get(scan.frame):
+            scan.sight.smear = abs(cmath.phase(scan.body.heading / last[0].body.heading))
+            last[0].sight.smear = max(last[0].sight.smear, scan.sight.smear)
         segments = Segments(scan.sight)
         self.views[scan.frame] = scan, segments.edges
         if (walking := self._tracker.take(segments)) is not None:

@@ -13,6 +13,7 @@ cdef class Sight:
     cdef const Point[:] hits, faint
     cdef Point origin, first
     cdef double step, turn, nearest, farthest, noise, time, dropout
+    cdef public double smear
     cdef Py_ssize_t size, blind_start, blind_count
     cdef bint all_round
 

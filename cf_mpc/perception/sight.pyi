@@ -9,6 +9,7 @@ THINNEST_SHADOW: float
 
 class Sight:
     telling: int
+    smear: float
     def __init__(
         self, beams: Beams, pose: Pose, hits: Points, faint: Points, time: float
     ) -> None: ...

@@ -26,6 +26,7 @@ cdef class Sight:
 
     Attributes:
         telling: How many beams are not blind.
+        smear: The radians by which the robot may have turned during the sweep.
     """
 
     def __init__(self, beams, pose, hits, faint, double time):

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from cf_mpc.checks import Array
-from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.kinematics.geometry import Points, Pose
 from cf_mpc.perception.scan import Scan
 from cf_mpc.sim.distances import cast
 from cf_mpc.sim.ground.shapes import Disc
@@ -53,8 +54,8 @@ class Scanner:
         self._first, self._directions = self._first + turn, self._directions * cmath.rect(1, turn)
         self.mount, self.frame = other.mount, ""
 
-    def scan(self, stamp: float, body: Pose) -> Scan:
-        """Return what it sees from a robot at `body`."""
+    def scan(self, stamp: float, body: Pose, turn_rate: float = 0.0) -> Scan:
+        """Return what it sees from a robot at `body`, which turns on during the sweep."""
         pose, reach = body.carry(self.mount), self._settings.scan_range
         outlines = [self._world.near(pose.position, reach).outline]
         if self._world.crowd:
@@ -62,11 +63,23 @@ class Scanner:
         if mast := self._settings.mast:
             outlines.append(Disc(body.place(complex(*mast[:2])), mast[2]).outline(0j, reach))
         ranges = np.full(self._directions.size, math.inf)
-        for outline in outlines:
-            cast(outline, pose, self._first, self._step, self._directions, ranges)
+        for first, step, directions, beams in self._fans(turn_rate * self._settings.scan_sweep):
+            for outline in outlines:
+                cast(outline, pose, first, step, directions, ranges[beams])
         self._spoil(ranges)
         nearest = self._settings.scan_range_min
         return Scan(stamp, self.frame, self._first, self._step, nearest, reach, ranges)
+
+    def _fans(self, turn: float) -> Iterator[tuple[float, float, Points, slice]]:
+        """Yield the beams as they truly point; smeared ones in halves, lest they overlap."""
+        size = self._directions.size
+        if not turn:
+            yield self._first, self._step, self._directions, slice(size)
+            return
+        step = self._step + turn / size
+        angles = self._first + step * np.arange(size)
+        for beams in slice(size // 2), slice(size // 2, size):
+            yield float(angles[beams][0]), step, np.exp(1j * angles[beams]), beams
 
     def _spoil(self, ranges: Array) -> None:
         """Turn exact ranges into what the driver reports."""

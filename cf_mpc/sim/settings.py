@@ -94,6 +94,9 @@ class SimulatorSettings(Settings):
     scan_range: float = parameter(Real(0.1, 100), 10.0, "m", "How far it sees")
     scan_noise: float = parameter(Real(0, 1), 0.01, "m", "Standard deviation of each range")
     scan_delay: float = parameter(Real(0, 10), 0.0, "s", "Of scans alone, besides `delay`")
+    scan_sweep: float = parameter(
+        Real(0, 0.5), 0.0, "s", "From the first beam to the last, in which a turn smears the scan"
+    )
     scan_range_min: float = parameter(Real(0, 10), 0.02, "m", "How near it still measures")
     scan_blanks: str = parameter(
         Choice(("none", "zeros", "nans")),

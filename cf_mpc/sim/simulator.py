@@ -122,7 +122,7 @@ class Simulator:
             if now >= due - 1e-9:
                 period = 1 / scanner.rate
                 self._next_scans[index] = (due if now - due < period else now) + period
-                self._scans.send(now, scanner.scan(now, self.body.pose))
+                self._scans.send(now, scanner.scan(now, self.body.pose, self.body.turn_rate))
         return [scan for _, scan in self._scans.deliver(now)]
 
     def place(self, body: TrueState) -> None:

@@ -97,3 +97,24 @@ def test_a_simulated_trip_tells_the_controller_where_the_scanner_is():
 def test_an_impossible_scanner_is_refused(settings, words):
     with pytest.raises(InputError, match=words):
         SimulatorSettings(**settings)
+
+
+def test_a_turn_during_the_sweep_shows_each_thing_at_an_earlier_beam():
+    posts = [Disc(2 * np.exp(1j * angle), 0.05) for angle in (-2, 0, 2)]
+    scanner = simulator(posts, scan_sweep=0.2, scan_beams=3600).scanner
+    scan = scanner.scan(0.0, Pose(), 1.5)
+    angles = scan.angle_min + scan.angle_increment * np.flatnonzero(scan.ranges < 1.9502)
+    found = [angles[abs(angles - each) < 0.5].mean() for each in (-2, 0, 2)]
+    expected = (np.array([-2, 0, 2]) + math.pi) / (1 + 0.3 / math.tau) - math.pi
+    assert found == pytest.approx(expected, abs=0.003)
+
+
+@pytest.mark.parametrize("turn_rate", [1.7, 2.0, 2.3])
+def test_walls_that_a_turn_has_smeared_are_nobody(turn_rate):
+    body = {"drive": "differential", "robot_radius": 0.3}
+    scene = SimulatorSettings(
+        world="doors", start_yaw=-2.5, scan_field=math.tau, scan_rate=5.5, scan_sweep=0.18, **body
+    )
+    settings = CounterfactualSettings(goal=(0, 0), max_turn_rate=turn_rate, **body)
+    record = SimulatedTrip(settings, scene).run(30, lambda trip: trip.supervisor.people())
+    assert (record.outcome, record.collisions) == ("arrived", 0)

@@ -130,12 +130,12 @@ cdef class Tracker:
         self.labels = np.empty(segments.size + 1, np.intp)
         self.count = update(self.tracks, self.count, segments, &self.labels[0])
         self.judge_motion(scan)
-        walking = self.hits_of(WALKING, -1) if self.claim_merged(scan) else None
+        walking = self.hits_of(WALKING, -1) if self.claim_hits(scan) else None
         self.drop(scan, elapsed)
         return walking
 
-    cdef bint claim_merged(self, Sight scan):
-        """Give walkers who have merged into one surface their hits; return whether anybody walks."""
+    cdef bint claim_hits(self, Sight scan):
+        """Give each walker the hits on their disc, in whatever segment; return if any walks."""
         cdef Track* track
         cdef Point place
         cdef bint walks = False
@@ -146,9 +146,8 @@ cdef class Tracker:
             if track.kind == WALKING and scan.time - track.seen <= MISSED_FOR:
                 place = place_of(track, scan.time)
                 for i in range(scan.hits.shape[0]):
-                    if self.labels[i] < 0 or not track.hits:
-                        if square(scan.hits[i] - place) < (track.radius + STEP) ** 2:
-                            self.labels[i] = t
+                    if square(scan.hits[i] - place) < (track.radius + STEP) ** 2:
+                        self.labels[i] = t
         return walks
 
     cdef hits_of(self, int kind, Py_ssize_t but):
@@ -210,7 +209,11 @@ cdef class Tracker:
                 earlier = self.scans[k]
                 clear = emptiness(earlier, &track.shape, girth)
                 break
-        if not clear or (self.shifted > GROUP and self.has_slid(earlier, scan)):
+        # A turn during a sweep bends the walls, and sets a piece of one into empty ground.
+        cdef double smear = max(earlier.smear, scan.smear) * norm(track.position - scan.origin)
+        if not clear or (clear < smear and self.wall_hits() >= WALL):
+            return False
+        if self.shifted > GROUP and self.has_slid(earlier, scan):
             return False
         if clear > LONGEST_SKID:
             return True
@@ -222,6 +225,12 @@ cdef class Tracker:
         usual = self.usual_shift()
         own = track.shape.outline[1] - track.anchor_shape.outline[1]
         return not all_shifted(earlier, others, [own, usual, usual / 2])
+
+    cdef Py_ssize_t wall_hits(self):
+        cdef Py_ssize_t i, count = 0
+        for i in range(self.labels.shape[0] - 1):
+            count += self.labels[i] < 0
+        return count
 
     cdef bint has_slid(self, Sight earlier, Sight scan) except -1:
         """Whether any skid at all explains the things. Among many, tracks hop and mislead."""
