@@ -30,7 +30,7 @@ test: $(VENV)/has-test
 	@$(HAS_ROS) || echo "There is no rclpy for this machine, so the node tests will skip."
 	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/pytest -p xdist.plugin -n 3 $(ARGS)
 
-lint: $(VENV)/has-lint
+lint: $(VENV)/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -52,7 +52,10 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)
 
+# The linters come with the tests, since each installation compiles everything anew.
+$(VENV)/has-test: EXTRAS = test,lint
+EXTRAS = $*
 # Where the rclpy wheels cannot be installed, everything else still is.
 $(VENV)/has-%: $(SOURCES) | $(BIN)/python
-	$(if $(ROS_DISTRO),,$(INSTALL) -e ".[$*,ros]" ||) $(INSTALL) -e ".[$*]"
+	$(if $(ROS_DISTRO),,$(INSTALL) -e ".[$(EXTRAS),ros]" ||) $(INSTALL) -e ".[$(EXTRAS)]"
 	@touch $@

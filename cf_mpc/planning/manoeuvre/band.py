@@ -10,8 +10,6 @@ Gauss-Newton step.
 from __future__ import annotations
 
 import math
-from functools import cache
-from typing import Any
 
 import numpy as np
 from scipy.linalg import solveh_banded
@@ -32,6 +30,7 @@ _RESTORING = 300.0  # the damping of a round that only restores the kinematics
 _ROUNDS = (1.0,), (1.0, 10.0, _RESTORING)  # their dampings; after each group the band is timed anew
 _CREEPING = 0.02  # of the limit on speed
 _EXACT = 1e-3  # m that the outline may be off, in one move
+_DIAGONALS = ((SIZE + 1) * np.arange(SIZE)[:, None] + SIZE * np.arange(2 * SIZE)).ravel()
 
 
 def smoothed(rough: Trajectory, speed: float, gaps: Gaps, *, any_heading: bool) -> Trajectory:
@@ -108,24 +107,17 @@ def _round(
     force[1:] += gradients[:, SIZE:]
     pushes, rooms = stops
     moves, touched = np.zeros_like(states), rooms < 0
+    whole = np.concatenate([system, np.zeros((len(states), SIZE, SIZE))], axis=1)
     for _ in range(4):
         active = (pushes * touched[:, :, None]).transpose(0, 2, 1)
-        whole = np.zeros((len(states), 3 * SIZE, SIZE))
-        whole[:, : 2 * SIZE] = system
-        whole[:, :SIZE] += active @ pushes
-        banded = whole[:, _diagonals()[0], _diagonals()[1]].reshape(-1, 2 * SIZE).T
+        whole[:, :SIZE] = system[:, :SIZE] + active @ pushes
+        banded = whole.reshape(len(states), -1).take(_DIAGONALS, axis=1).reshape(-1, 2 * SIZE).T
         right = -(force + (active @ rooms[:, :, None])[:, :, 0]).ravel()
         moves = solveh_banded(banded, right, lower=True, check_finite=False).reshape(-1, SIZE)
         before, touched = touched, rooms + (pushes @ moves[:, :, None])[:, :, 0] < 0
         if not (touched & ~before).any():
             break
     return moves
-
-
-@cache
-def _diagonals() -> tuple[Any, Any]:
-    columns = np.arange(SIZE)[:, None]
-    return columns + np.arange(2 * SIZE), columns
 
 
 def _links(states: Array, step: float, limits: RobotLimits) -> tuple[Array, Array]:

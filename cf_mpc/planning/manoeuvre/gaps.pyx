@@ -1,6 +1,7 @@
-# cython: boundscheck=False, wraparound=False
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """Gaps between a footprint and obstacles, at a pose or all along a move."""
 
+cimport cython
 from libc.math cimport INFINITY, cos, fabs, sin, sqrt
 
 from functools import lru_cache
@@ -36,6 +37,7 @@ def shape(given):
     return corners.view(float).reshape(-1, 2), box, bool(boxy)
 
 
+@cython.final
 cdef class Gaps:
     """The obstacles, sorted into square buckets. No gap is measured beyond `reach`.
 
@@ -103,6 +105,15 @@ cdef class Gaps:
         y = larger(larger(self.low - y, y - self.high), 0.0)
         return x * x + y * y
 
+    cdef inline double from_outside(self, double x, double y):
+        """Do as `from_outline`, for a point outside a body that fills its bounding box."""
+        self.near_x = smaller(larger(x, self.left), self.right)
+        self.near_y = smaller(larger(y, self.low), self.high)
+        x, y = x - self.near_x, y - self.near_y
+        cdef double least = sqrt(x * x + y * y) + 1e-12, inverse = 1 / least
+        self.normal_x, self.normal_y = x * inverse, y * inverse
+        return least
+
     cdef double from_outline(self, double x, double y):
         """Return the signed distance, and note the nearest place on the outline and its normal."""
         cdef int count = self.corners.shape[0], i
@@ -130,6 +141,7 @@ cdef class Gaps:
         u, v = self.left + along, self.low + across
         dx, dy = x + c * u - s * v - self.x0, y + s * u + c * v - self.y0
         u, v = fabs(c) * along + fabs(s) * across + best, fabs(s) * along + fabs(c) * across + best
+        cdef bint plain
         self.work += 30
         if dx + u < 0 or dy + v < 0 or smaller(
             self.columns * self.cell - dx + u, self.rows * self.cell - dy + v
@@ -157,14 +169,16 @@ cdef class Gaps:
                     if found >= best * best:
                         continue
                     if contacts:
-                        self.keep(self.from_outline(u, v) - self.rounding, c, s, contacts)
+                        plain = self.boxy and found > 0
+                        found = self.from_outside(u, v) if plain else self.from_outline(u, v)
+                        self.keep(found - self.rounding, c, s, contacts)
                         continue
                     best = sqrt(found) if self.boxy else smaller(self.from_outline(u, v), best)
                     if best <= self.rounding:
                         return 0.0
         return best - self.rounding
 
-    cdef void keep(self, double gap, double c, double s, double* contacts):
+    cdef inline void keep(self, double gap, double c, double s, double* contacts):
         cdef double nx = self.normal_x, ny = self.normal_y
         if fabs(nx) > fabs(ny):
             contacts += 4 * (nx > 0)
