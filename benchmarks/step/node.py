@@ -57,7 +57,8 @@ class Base(Node):  # type: ignore[misc]
 def load(python: str, seconds: float) -> tuple[float, float]:
     """Return the share of one core that a version's node takes, and the robot's mean speed."""
     job = corridor(seconds + _PATIENCE)
-    simulator = Simulator(SimulatorSettings(**job.scene | {"scan_beams": BEAMS}), job.world)
+    job.scene["scan_beams"] = BEAMS
+    simulator = Simulator(SimulatorSettings(**job.scene), job.world)
     told = job.told | {"goal": [job.goals[0][0].real, 0.0]}
     parameters = [word for key, value in told.items() for word in ("-p", f"{key}:={value}")]
     arguments = "-c", _CONTROLLER, "--ros-args", "--log-level", "warn", *parameters

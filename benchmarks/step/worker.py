@@ -49,7 +49,7 @@ class Worker:
 def main() -> None:
     """Answer until the pipe is closed."""
     worker = Worker()
-    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         name, *arguments = pickle.load(sys.stdin.buffer)
         pickle.dump(getattr(worker, name)(*arguments), sys.stdout.buffer)
         sys.stdout.buffer.flush()

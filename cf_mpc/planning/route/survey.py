@@ -66,7 +66,7 @@ def surveyed(way: Points, known: KnownObstacles, limits: RobotLimits) -> Survey:
 
 
 def straightened(way: Points, known: KnownObstacles, limits: RobotLimits, reach: float) -> Points:
-    """Return the way with as much of its first `reach` cut short as takes it no nearer to things."""
+    """Cut short as much of a way's first `reach` as takes it no nearer to anything."""
     points, rest = evenly(way, spacing(limits), min(reach, known.reach))
     distances, join = known.distances(points, search.comfort(limits)), len(points) - 1
     while join > _LEAVING:
