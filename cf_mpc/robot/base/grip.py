@@ -75,13 +75,14 @@ class GripEstimator:
 
     Attributes:
         slip: The body's present velocity over that of its wheels, in the planning frame.
+        overrun: Likewise along the body, where a hard turn on slippery ground hides that slip.
     """
 
     def __init__(self, radius: float) -> None:
         self._radius, self._meter, self._time = radius, SlipMeter(radius), -math.inf
         self._estimate = Estimate()
         self._suspected, self._suspected_at, self._swings = math.inf, -math.inf, False
-        self.slip, self._sure, self._now = 0j, False, 0.0
+        self.slip, self.overrun, self._sure, self._now = 0j, 0j, False, 0.0
 
     @property
     def pivot(self) -> float:
@@ -114,7 +115,7 @@ class GripEstimator:
         fading = math.exp(-abs(now - self._now) / _WINDOW)
         self._now, self._meter.told_turn = now, max(abs(told_turn), fading * self._meter.told_turn)
         if not slides or now - slides[-1].time > 2 * _WINDOW + slides[-1].doubt:
-            self.slip = 0j
+            self.slip = self.overrun = 0j
         if abs(now - self._suspected_at) > _SUSPECTED:
             self._suspected = math.inf
         if len(slides) < _LEAST_SLIDES or slides[-1].time == self._time:
@@ -124,7 +125,10 @@ class GripEstimator:
         if (window := Window.of(recent)).span > 4 * _WINDOW:
             return
         first, middle, last, asked = window[:4]
-        self.slip = meter.between(latest(slides, _LATELY, 2)[0], last, asked)
+        lately = latest(slides, _LATELY, 2)[0]
+        self.slip = meter.between(lately, last, asked)
+        slippery = self._estimate.relied_on < ASSUMED
+        self.overrun = meter.along(lately, last, asked) if slippery else 0j
         slips = meter.between(first, middle, asked), meter.between(middle, last, asked)
         if _is_steady(window) and _is_steady(steady := Window.of(latest(slides, _MEMORY, 4))):
             meter.calibrate(steady, elapsed)

@@ -37,7 +37,7 @@ class GroundContact:
 
     def with_slide(self, state: BodyState, time: float) -> BodyState:
         """Return a state by the wheels, which is for this time, as the body will have slid."""
-        slip, slides = self.grip.slip, self._correction.slides
+        slip, slides = self.grip.slip or self.grip.overrun, self._correction.slides
         if not (slip and slides):
             return state
         position = state.position + slip * (time - slides[-1].time)

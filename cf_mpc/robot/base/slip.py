@@ -118,6 +118,12 @@ class SlipMeter:
             return 0j
         return slip - scrubs * self.pivot * (first.heading - last.heading) / span
 
+    def along(self, first: Slide, last: Slide, asked: complex) -> complex:
+        """Return the slip along the body, which no swing explains, and no turn makes less real."""
+        slip = self.between(first, last, asked, scrubs=False)
+        heading = first.heading * cmath.sqrt(last.heading / first.heading)
+        return (slip / heading).real * heading
+
     def calibrate(self, steady: Window, elapsed: float) -> None:
         """Take a window with no acceleration, whose slip is a wheel's size or a scanner's yaw."""
         first, last = steady.first, steady.last

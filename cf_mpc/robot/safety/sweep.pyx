@@ -79,8 +79,11 @@ cdef class Sweep:
             # to its pivot, so its sides lie that much inside its radius, and it may creep past.
             if not turn_rate and 0 < speed <= self.radius / CREEP:
                 self.half_width = sqrt(self.radius * self.radius - pivot * pivot) + SIDE_SKIN
-        hold = HOLD + model.doubt
-        brake(state, command, model, hold, ramp, limits.traction, self.positions, self.headings)
+        hold, traction = HOLD + model.doubt, limits.traction
+        if state.slip and fabs(turn_rate) * self.radius > speed:
+            # Where one side's wheels run backwards, they hardly brake a body that slides.
+            traction = min(traction, limits.scrubbing)
+        brake(state, command, model, hold, ramp, traction, self.positions, self.headings)
         self.headings[POSES - 1] = self.headings[POSES - 2]
         self.positions[POSES - 1] = self.positions[POSES - 2] + self.headings[POSES - 2] * scaled(
             direction(linear, 0), overrun
