@@ -73,10 +73,11 @@ def test_it_squeezes_past_somebody_who_dawdles_in_a_narrow_corridor():
 
 
 def test_it_does_not_flee_for_ever_from_two_who_leave_it_room_in_a_corridor():
-    corridor = [*walls(-30 + 1.3j, 9 + 1.3j), *walls(-30 - 1.3j, 9 - 1.3j)]
-    people = [Walker([7 + 1j * y, -40 + 1j * y], 0.8) for y in (0.8, -0.8)]
+    corridor = [*walls(-30 + 1.1j, 9 + 1.1j), *walls(-30 - 1.1j, 9 - 1.1j)]
+    people = [Walker([7 + 1j * y, -40 + 1j * y], 0.5) for y in (0.75, -0.75)]
     record = trip(World(corridor, people=people), max_speed=1.2, max_acceleration=1.5)
-    assert np.real(record.path).min() > -3
+    along = np.real(record.path)
+    assert (np.maximum.accumulate(along) - along).max() < 1.5
 
 
 def test_the_route_stays_taut_while_the_robot_goes_round_people():

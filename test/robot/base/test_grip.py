@@ -14,8 +14,8 @@ from cf_mpc.planning.local.plan_setup import PlanSetup
 from cf_mpc.planning.local.route_reference import route_reference
 from cf_mpc.planning.route.router import Route
 from cf_mpc.robot import CounterfactualSettings, State
-from cf_mpc.robot.base.grip import GripEstimator
-from cf_mpc.robot.inputs.correction import Slide
+from cf_mpc.robot.base.ground_contact import GroundContact
+from cf_mpc.robot.inputs.correction import OdometryCorrection, Slide
 from cf_mpc.sim.ground.shapes import Box, Disc, walls
 from cf_mpc.sim.ground.worlds import Patch, World
 from cf_mpc.sim.simulator import Simulator
@@ -177,7 +177,9 @@ def test_the_compromise_trades_the_margin_for_error_against_speed():
 
 @pytest.mark.parametrize("icy", [False, True])
 def test_on_ice_a_hard_turn_does_not_hide_that_the_body_runs_on(icy):
-    estimator, slides, rolled, slid = GripEstimator(0.33), [], 0j, 0j
+    correction, rolled, slid = OdometryCorrection(), 0j, 0j
+    contact, slides = GroundContact(0.33, correction), correction.slides
+    estimator = contact.grip
     # The wheels lock at 1.5 m/s, and ice slows the body by 1 m/s². Later they creep and spin.
     wheels = [1.5] * 20 + [0.0] * 16 + [0.1] * 8
     bodies = [1.5] * 20 + list(1.5 - 0.05 * np.arange(16) if icy else np.zeros(16)) + [0.5] * 8
@@ -186,4 +188,5 @@ def test_on_ice_a_hard_turn_does_not_hide_that_the_body_runs_on(icy):
         slides.append(Slide(0.05 * index, rolled, slid, 1 + 0j, 0.001, 0.02, 2))
         estimator.observe(0.05 * index, slides, 2.0 * (index >= 36))
     assert not estimator.slip
-    assert estimator.overrun == pytest.approx(0.4 * icy, abs=0.01)
+    state = contact.with_slide(BodyState(0j, 1 + 0j), slides[-1].time)
+    assert state.slip == pytest.approx(0.4 * icy, abs=0.01)
