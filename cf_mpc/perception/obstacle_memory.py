@@ -17,6 +17,7 @@ from cf_mpc.perception.scan import PlacedScan
 from cf_mpc.perception.sifting import passed_by, sifted
 
 NEAR = 14.0  # m from the robot within which every point is kept; no scan reaches as far
+FAR = 500.0  # m beyond which none is, or a long drive over new ground would fill the memory
 MOST_NEAR, MOST_FAR = 20_000, 100_000  # points; past these the farthest go
 
 _STRIDE = 1.0  # m that the robot moves before near and far are parted anew
@@ -184,7 +185,8 @@ class ObstacleMemory:
         left, back = (np.abs(each.points - self._position) for each in (near, far))
         leaving = near.only(left > NEAR)
         leaving = leaving.only(outermost(leaving.points, _COARSE * self.grain))
+        kept = far.only((back > NEAR) & (back <= FAR))
         self._keep(
             near.only(left <= NEAR).joined(far.only(back <= NEAR)),
-            far.only(back > NEAR).joined(leaving).nearest(self._position, MOST_FAR),
+            kept.joined(leaving).nearest(self._position, MOST_FAR),
         )

@@ -102,6 +102,15 @@ def test_past_its_bound_the_farthest_go(monkeypatch):
     assert len(memory) == 0
 
 
+def test_over_ever_new_ground_it_stops_growing_after_500_m():
+    memory, sizes = ObstacleMemory(0.2), []
+    for x in range(0, 1000, 10):
+        memory.take(scan(x, [(1, x - 2, x + 2)], at=x))
+        sizes.append(len(memory))
+    assert memory.everything().real.min() == pytest.approx(490, abs=3)
+    assert sizes[-1] == pytest.approx(sizes[55], rel=0.02)
+
+
 def test_of_a_fast_scanner_a_plan_gets_the_latest_scan_and_so_of_a_second_one():
     memory = memory_of(scan(0), scan(0.02, [(2, -1, 1)]), scan(0.03, [(-2, -1, 1)], frame="rear"))
     assert set(np.round(memory.seen.imag)) == {-2}
