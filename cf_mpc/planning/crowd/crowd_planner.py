@@ -10,9 +10,10 @@ from cf_mpc.kinematics.geometry import Points, direction
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
 from cf_mpc.perception.scene import Scene
-from cf_mpc.planning.crowd.blind_corners import speed_past_corners
+from cf_mpc.planning.crowd.blind_corners import BlindCorners
 from cf_mpc.planning.crowd.chooser import Way, WayChooser
 from cf_mpc.planning.crowd.requirements import Freedom, Requirements
+from cf_mpc.planning.crowd.turns import turns_at_walls
 from cf_mpc.planning.local.plan_setup import PlanSetup
 from cf_mpc.planning.local.speed_profile import SpeedProfile
 from cf_mpc.planning.route.router import Route
@@ -28,6 +29,7 @@ class CrowdPlanner:
         self, scene: Scene, setup: PlanSetup, make_planner: Callable[..., Planner]
     ) -> None:
         self._scene, self._setup, self._chooser = scene, setup, WayChooser(make_planner)
+        self._corners = BlindCorners(scene)
         self.reset()
 
     def reset(self) -> None:
@@ -39,7 +41,7 @@ class CrowdPlanner:
         self, now: float, route: Route, limits: RobotLimits, response: BaseResponse
     ) -> RobotLimits:
         """Return the limits, with the speed that the blind corners ahead allow."""
-        speed = speed_past_corners(self._scene, now, route.points, limits, response)
+        speed = self._corners.speed(now, route.points, limits, response)
         return limits._replace(speed=speed) if speed < limits.speed else limits
 
     def way(
@@ -62,6 +64,7 @@ class CrowdPlanner:
             self.reset()
             return None
         freedom = Freedom.SIDEWAYS if self._setup.sideways else Freedom.TURNING
+        turns = turns_at_walls(people, self._scene.memory.index)
         # In a crowd, a post may have a body above it.
         people += self._scene.bystanders(now + response.delay)
         requirements = Requirements(
@@ -73,6 +76,7 @@ class CrowdPlanner:
             response,
             Freedom.ON_RAILS if on_rails else freedom,
             self._ground_lost(route, state.position, limits.speed),
+            turns,
         )
         return self._chooser.choose(now, requirements, obstacles - state.position)
 

@@ -20,6 +20,7 @@ from cf_mpc.kinematics.geometry import arc_lengths
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
 from cf_mpc.perception.people.person import WANDER, Person
+from cf_mpc.planning.crowd.turns import Turn
 from cf_mpc.planning.local.plan_setup import USABLE
 from cf_mpc.planning.local.speed_profile import SpeedProfile
 from cf_mpc.planning.route.router import Route
@@ -33,6 +34,8 @@ _HEADWAY, _FASTEST = 0.11, 2.2  # s of their own speed likewise, up to these m/s
 _FACING = 0.18  # m likewise, if they are straight ahead
 _INTIMATE, _INTRUDING = 0.15, 3.0  # m beyond the clearance, within which a bend gains so many more
 _PARKED = 0.5  # of a bend that is left with each step at the goal
+_EITHER_WAY = 2**0.5  # times the scale, for a turn that is as likely as not
+_UNHEEDED = 1e3  # likewise before it, while that person is counted already
 _SHORTEST, _LONGEST = 4.0, 8.0  # s that a way covers
 _REACH = 4.0  # m that it covers if it can, since it takes that to get round somebody
 _LEAD = 0.55  # horizons by which the robot is always behind, so that time always has a price
@@ -57,7 +60,8 @@ class Freedom(IntEnum):
 class Requirements:
     """One step's, measured from the robot at `origin`, in the odometry frame's axes.
 
-    The metres that it has `lost` to people put it further behind.
+    The metres that it has `lost` to people put it further behind. Each of the `turns` counts as
+    one more person.
 
     Attributes:
         step: The seconds of each of the `STEPS`, and `reach` the metres of all at full speed.
@@ -81,6 +85,7 @@ class Requirements:
         response: BaseResponse,
         freedom: Freedom,
         lost: float = 0.0,
+        turns: Sequence[Turn] = (),
     ) -> None:
         self.limits, self.freedom, self.origin = limits, freedom, state.position
         horizon = min(max(_REACH / limits.speed, _SHORTEST), _LONGEST)
@@ -99,13 +104,14 @@ class Requirements:
             Freedom.SIDEWAYS: state.aim * state.heading,
             Freedom.ON_RAILS: complex(abs(state.aim)),
         }[freedom]
-        self._lay_people(people, response.lag.time)
+        self._lay_people(people, turns, response.lag.time)
         self._lay_route(route, profile, self.step / 2 + response.doubt)
 
-    def _lay_people(self, people: Sequence[Person], lag: float) -> None:
+    def _lay_people(self, people: Sequence[Person], turns: Sequence[Turn], lag: float) -> None:
         limits = self.limits
         if len(people) > MOST_PEOPLE:
             people = sorted(people, key=lambda each: abs(each.position - self.origin))[:MOST_PEOPLE]
+        people = [*people, *(each.person for each in turns)]
         columns = np.array(
             [(p.position, p.velocity, p.radius, p.doubt, p.speed_doubt) for p in people]
         ).T
@@ -118,6 +124,11 @@ class Requirements:
         self.middle, radius = limits.footprint.least_disc if long else (0.0, limits.radius)
         self.touching = radius + radii
         self.berths = _BERTH + _DOUBTS * self.scales + _HEADWAY * np.minimum(speeds, _FASTEST)
+        if turns:
+            last = np.s_[:, -len(turns) :]
+            since = np.maximum(times - [each.after for each in turns], 0)
+            self.places[last] += since * [each.velocity - each.person.velocity for each in turns]
+            self.scales[last] *= np.where(since[1:] > 0, _EITHER_WAY, _UNHEEDED)
 
     def _lay_route(self, route: Route, profile: SpeedProfile, reaction: float) -> None:
         limits, lengths = self.limits, arc_lengths(route.points)

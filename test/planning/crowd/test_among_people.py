@@ -13,7 +13,7 @@ from cf_mpc.sim.ground.worlds import World
 from cf_mpc.sim.settings import SimulatorSettings
 from cf_mpc.sim.simulated_trip import SimulatedTrip
 
-CLOSE = ("crowd", "throng", "doorway")  # in these, somebody may well walk into the robot
+CLOSE = ("crowd", "throng")  # in these, somebody may well walk into the robot
 CASES = [
     *((kind, "ours") for kind in KINDS if kind not in CLOSE),
     *((kind, variant) for kind in ("abreast", "runner") for variant in ("coarse", "holonomic")),
@@ -36,9 +36,14 @@ def test_it_crosses_the_first_episode_of_each_kind_untouched(kind, variant):
     assert result.time < 2 * straight_time(GOAL.real)
 
 
-@pytest.mark.parametrize(("kind", "number"), [("crowd", 0), ("throng", 0), ("doorway", 4)])
-def test_where_it_cannot_always_keep_clear_it_drives_hard_into_nobody(kind, number):
-    result = crowd.drive(kind, number, crowd.VARIANTS["ours"])
+@pytest.mark.parametrize("number", range(1, KINDS["doorway"][1]))
+def test_it_keeps_clear_of_somebody_who_steps_from_a_door_and_turns_towards_it(number):
+    assert crowd.drive("doorway", number, crowd.VARIANTS["ours"]).arrived
+
+
+@pytest.mark.parametrize("kind", CLOSE)
+def test_where_it_cannot_always_keep_clear_it_drives_hard_into_nobody(kind):
+    result = crowd.drive(kind, 0, crowd.VARIANTS["ours"])
     assert result.arrived or result.bump < crowd.HARD
 
 
@@ -107,6 +112,7 @@ def speed_at_a_doorway(side, door=1.0):
 
 
 def test_it_slows_for_a_doorway_that_is_near_not_for_a_far_one_and_hardly_for_a_crack():
-    assert GENTLE - 0.05 < speed_at_a_doorway(0.5j) < 0.75
-    assert speed_at_a_doorway(-1.6j) > 1.15
+    for side in (0.5j, -1.3j):
+        assert speed_at_a_doorway(side) == pytest.approx(GENTLE, abs=0.05)
+    assert speed_at_a_doorway(-2j) > 1.15
     assert speed_at_a_doorway(0.5j, door=0.25) > 0.9 * 1.2

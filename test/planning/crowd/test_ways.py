@@ -10,6 +10,7 @@ from cf_mpc.perception.people.person import Person
 from cf_mpc.planning.crowd.chooser import WayChooser
 from cf_mpc.planning.crowd.requirements import STEPS, Freedom, Requirements
 from cf_mpc.planning.crowd.rollouts import Rollouts
+from cf_mpc.planning.crowd.turns import Turn
 from cf_mpc.planning.crowd.wall_grid import wall_grid
 from cf_mpc.planning.local.plan_setup import PlanSetup
 from cf_mpc.planning.local.speed_profile import SpeedProfile
@@ -24,11 +25,11 @@ def person(position, velocity, doubt=0.03):
     return Person(1, position, velocity, 0.25, doubt, 0.25)
 
 
-def requirements(*people, freedom=Freedom.TURNING, route=ROUTE, lost=0.0):
+def requirements(*people, freedom=Freedom.TURNING, route=ROUTE, lost=0.0, turns=()):
     profile = SpeedProfile(route, LIMITS, PlanSetup(0.1, 15, False, True), 1)
     state, lag = BodyState(0j, 1 + 0j, 1.2, aim=1.2), Lag.of(0.0, 0.1)
     return Requirements(
-        people, route, profile, state, LIMITS, BaseResponse(lag, lag), freedom, lost
+        people, route, profile, state, LIMITS, BaseResponse(lag, lag), freedom, lost, turns
     )
 
 
@@ -162,3 +163,19 @@ def test_on_rails_it_only_waits():
     assert not way.positions.imag.any()
     assert way.inputs.real.min() < 0.6
     assert abs(way.positions - (2.2 - 2.4j + 1.2j * way.step * np.arange(STEPS + 1))).min() > 0.75
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_it_keeps_clear_of_where_somebody_may_turn(side):
+    crossing = person(6 - 0.7j * side, 1.3j * side)
+    assert choose(crossing) is None
+    way = choose(crossing, turns=[Turn(crossing, 0.7, -1.3)])
+    turned = 6 + 0.21j * side - 1.3 * (way.step * np.arange(STEPS + 1) - 0.7)
+    assert np.abs(way.positions - turned).min() > 0.3 + 0.25 + 0.1
+
+
+def test_a_turn_that_is_still_to_come_adds_nothing_to_the_cost_of_a_person():
+    walker = person(5, -1)
+    alone, turning = requirements(walker), requirements(walker, turns=[Turn(walker, 9, 1j)])
+    cost = Rollouts(alone, 10, 0).cost(wavy(0))
+    assert Rollouts(turning, 10, 0).cost(wavy(0)) == pytest.approx(cost, rel=1e-5)
