@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from typing import Any, NamedTuple
 
@@ -45,6 +45,17 @@ SCENE: dict[str, Any] = {
     "scan_range": 10.0,
     "scan_noise": 0.01,
 }
+DISC: dict[str, Any] = {"drive": "differential", "robot_radius": RADIUS}
+LONG: dict[str, Any] = {
+    "drive": "differential",
+    "footprint": "[[-0.2, -0.3], [0.8, -0.3], [0.8, 0.3], [-0.2, 0.3]]",
+}
+CAR = LONG | {
+    "drive": "ackermann",
+    "min_turning_radius": 1.2,
+    "wheelbase": 0.65,
+    "max_steering_rate": 1.5,
+}
 FIGURES = (
     *("arrive untouched", "driven into", "over 0.5 m/s", "time / straight"),
     *("least gap: median (m)", "tenth (m)", "no solution", "step (ms)"),
@@ -54,7 +65,7 @@ FIGURES = (
 class Variant(NamedTuple):
     """A robot. `q` makes it the LQR, and `berth` gives it `hard_clearances`."""
 
-    drive: str = "differential"
+    body: Mapping[str, Any] = DISC
     scan_rate: float = 10.0
     scan_beams: int = 720
     q: float | None = None
@@ -64,7 +75,9 @@ class Variant(NamedTuple):
 VARIANTS = {
     "ours": Variant(),
     "coarse": Variant(scan_rate=5.0, scan_beams=360),
-    "holonomic": Variant("holonomic"),
+    "holonomic": Variant(DISC | {"drive": "holonomic"}),
+    "long": Variant(LONG),
+    "car": Variant(CAR),
     "hard": Variant(berth=1.0),
     "hard-half": Variant(berth=0.5),
     "hard-bare": Variant(berth=0.0),
@@ -85,7 +98,7 @@ class Result(NamedTuple):
 
 def drive(kind: str, number: int, variant: Variant, seed: int = 0) -> Result:
     """Drive to within the tolerance, to the first contact, or until the robot gives up."""
-    body: dict[str, Any] = {"drive": variant.drive, "robot_radius": RADIUS}
+    body = dict(variant.body)
     told = ROBOT | body
     settings = LqrSettings(q=variant.q, **told) if variant.q else CounterfactualSettings(**told)
     scanner: dict[str, Any] = {"scan_rate": variant.scan_rate, "scan_beams": variant.scan_beams}
