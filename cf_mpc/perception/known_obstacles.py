@@ -1,4 +1,4 @@
-"""Known obstacles: what was scanned, what the map shows, and the keepout zones, as points."""
+"""Known obstacles: what was scanned or stands above it, the map, and keepout zones, as points."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from cf_mpc.perception.maps.alignment import MISPLACED, Alignment
 from cf_mpc.perception.maps.given import KEEPOUT, MAP, Maps
 from cf_mpc.perception.maps.layer import Layer
 from cf_mpc.perception.obstacle_memory import NEAR, ObstacleMemory
+from cf_mpc.perception.people.bodies import Bodies
 from cf_mpc.perception.point_index import PointIndex
 
 _WIDEST_HOLE = 1.5  # grains of a mapped wall that one return may stand for, on either side
@@ -27,7 +28,10 @@ class KnownObstacles:
         reach: How far from the robot `points` holds all that is known.
     """
 
-    def __init__(self, memory: ObstacleMemory, maps: Maps | None = None) -> None:
+    def __init__(
+        self, memory: ObstacleMemory, maps: Maps | None = None, bodies: Bodies | None = None
+    ) -> None:
+        self._bodies = bodies or Bodies(memory)
         self.memory, self.maps = memory, maps or Maps(lambda _: Pose())
         self.points = self.kept_out = NO_POINTS
         self.reach = NEAR
@@ -49,13 +53,15 @@ class KnownObstacles:
         """Gather the points within `reach` of the robot, where the maps now lie."""
         self.memory.catch_up()
         self.points, self._index, self.reach = self.memory.points, None, NEAR
+        more = [rims] if len(rims := self._bodies.rims) else []
         if self._walls():
             self.reach = min(reach, NEAR)
             if layer := self.maps.layers.get(MAP):
                 self._alignment.align(layer, self.points, position, reach, self._spacing)
             self.kept_out = self._kept_out(position, reach)
-            given = self._only_mapped(position, reach, self.memory.index), self.kept_out
-            self.points = np.concatenate([self.points, *given])
+            more += self._only_mapped(position, reach, self.memory.index), self.kept_out
+        if more:
+            self.points = np.concatenate([self.points, *more])
             self._index = PointIndex(self.points, self.memory.grain)
 
     def nearest(self, places: Points, reach: float) -> tuple[Array, Points]:
@@ -72,11 +78,12 @@ class KnownObstacles:
     def within(self, centre: complex, reach: float) -> Points:
         """Return at least the points within `reach` of any `centre`, along each axis."""
         scanned = self.memory.within(centre, reach + _WIDEST_HOLE * self.memory.grain)
+        rims = self._bodies.rims
         if not self._walls():
-            return scanned
+            return np.append(scanned, rims) if len(rims) else scanned
         index = PointIndex(scanned, self.memory.grain) if len(scanned) else None
         given = self._only_mapped(centre, reach, index), self._kept_out(centre, reach)
-        return np.concatenate([scanned, *given])
+        return np.concatenate([scanned, rims, *given])
 
     def span(self) -> Points:
         """Return points whose bounding box holds all that is known."""

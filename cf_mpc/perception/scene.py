@@ -9,6 +9,7 @@ import numpy as np
 
 from cf_mpc.kinematics.geometry import Points
 from cf_mpc.perception.obstacle_memory import ObstacleMemory
+from cf_mpc.perception.people.bodies import Bodies
 from cf_mpc.perception.people.person import Person
 from cf_mpc.perception.people.segments import Segments
 from cf_mpc.perception.people.tracker import Tracker
@@ -22,16 +23,19 @@ class Scene:
 
     Attributes:
         memory: What stands.
+        bodies: Those of the people among it, of whom the scans show only the legs.
         views: The latest scan of each scanner, with the `Segments.edges` that it shows.
     """
 
     def __init__(self, radius: float) -> None:
         self.memory = ObstacleMemory(radius)
+        self.bodies = Bodies(self.memory)
         self.forget()
 
     def forget(self) -> None:
         """Drop everything."""
         self.memory.forget()
+        self.bodies.forget()
         self._tracker = Tracker()
         self.views: dict[str, tuple[PlacedScan, Points]] = {}
 
@@ -45,6 +49,11 @@ class Scene:
         if (walking := self._tracker.take(segments)) is not None:
             walking = walking[scan.beams.believed]
         self.memory.take(scan, walking, self._vacated if self._tracker.trails else None)
+        self.bodies.take(scan, self._tracker)
+
+    def standing(self) -> Points:
+        """Return the remembered points near the robot, and the rims of the bodies."""
+        return np.append(self.memory.seen, self.bodies.rims)
 
     def people(self, time: float) -> list[Person]:
         """Return the tracked people, as predicted for a time."""

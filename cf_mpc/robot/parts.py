@@ -52,7 +52,8 @@ class Parts:
         if settings.avoids:
             poses = self.drive.pose_at, self.drive.correction
             self.scanner = ScanMonitor(settings, self.odometry, self.frames, *poses)
-            self._router = router = ObstacleRouter(self.scanner.scene.memory, self.maps)
+            scene = self.scanner.scene
+            self._router = router = ObstacleRouter(scene.memory, self.maps, scene.bodies)
             self._known = router.known
             self.guard = CollisionGuard(self.scanner, lambda: router.known.kept_out, self._disc)
             if settings.takes_velocity and not settings.steering:

@@ -199,7 +199,7 @@ class Supervisor:
     def obstacles(self) -> Points:
         """Return the obstacles that it believes in."""
         scanner = self._parts.scanner
-        return self._in_odometry(scanner.scene.memory.seen) if scanner else NO_POINTS
+        return self._in_odometry(scanner.scene.standing()) if scanner else NO_POINTS
 
     def people(self) -> list[Person]:
         """Return the people, and whatever else moves, that it tracks."""

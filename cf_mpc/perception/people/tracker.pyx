@@ -33,6 +33,7 @@ cdef double SAME = 0.25  # m between two tracks of one person
 cdef int SPARE = 20  # places in the table that are kept free for newcomers
 cdef int GROUP = 6  # things that may set off together; when more do, it is the robot that has slid
 cdef int WALL = 100  # hits
+cdef int PAIRINGS = 3  # sightings as two legs; lost beams may part a post once or twice
 
 _AXIS = 0.07 * np.arange(-7, 8)
 _SKIDS = [each for each in (_AXIS + 1j * _AXIS[:, None]).ravel() if STEP < abs(each) < 0.5]
@@ -98,6 +99,23 @@ cdef class Tracker:
                 person = Person(0, track.position, velocity, track.radius, sqrt(track.pp), doubt)
                 people.append(person.after(max(time - track.seen, 0.0)))
         return people
+
+    def halted(self):
+        """Return the places of the legs in sight that have walked there, and now stand."""
+        cdef Py_ssize_t t
+        return [
+            self.tracks[t].position for t in range(self.count)
+            if shows_standing_legs(&self.tracks[t]) and self.tracks[t].has_walked
+        ]
+
+    def pairs(self):
+        """Return those of the other things in sight that have shown as a pair of legs."""
+        cdef Py_ssize_t t
+        return [
+            self.tracks[t].position for t in range(self.count)
+            if shows_standing_legs(&self.tracks[t]) and not self.tracks[t].has_walked
+            and self.tracks[t].pairings >= PAIRINGS
+        ]
 
     def on_people(self, const Point[:] points, double time, double fringe):
         """Mark the points within `fringe` of somebody in sight, or return None if none is."""
@@ -175,6 +193,7 @@ cdef class Tracker:
             if has_shifted(track, scan) and dot(track.velocity, shift) > SLOWEST * norm(shift):
                 if self.has_moved(t, scan):
                     self.numbers += 1
+                    track.origin = track.origin if track.number else track.anchor
                     track.kind, track.number = WALKING, track.number or self.numbers
                     self.trails.append((track.anchor, track.position, track.radius))
         for t in range(self.count):
@@ -187,6 +206,7 @@ cdef class Tracker:
             renewed |= age > WINDOW or track.anchor_shape.girth < THINNEST
         elif track.kind == WALKING:
             renewed |= away or age > WINDOW
+            track.has_walked |= norm(track.position - track.origin) > 2 * LONGEST_SKID
             if track.hits and not away and age > WINDOW:
                 track.kind = STANDING
         if track.kind == STANDING and age > STAYS_A_PERSON:
@@ -292,6 +312,10 @@ cdef class Tracker:
 
 cdef inline Point place_of(Track* track, double time):
     return track.position + scaled(track.velocity, time - track.seen)
+
+
+cdef inline bint shows_standing_legs(Track* track):
+    return track.hits and track.kind != WALKING and track.half_width < LEGS
 
 
 cdef inline bint is_away(Track* track, Sight scan):

@@ -18,11 +18,14 @@ cdef struct Track:
     double seen  # when
     long long sightings
     Shape shape
+    long long pairings  # the sightings in which it showed as two legs
     Py_ssize_t hits  # how many it has in this scan
     # The rest is the tracker's, and is zero in a new track.
     long long number, kind, anchor_scan
     double missed, anchor_time
     Point anchor
+    Point origin  # where it was first found to move
+    bint has_walked  # further from there than a skid or a hop between posts could explain
     Shape anchor_shape
 
 

@@ -19,6 +19,7 @@ cdef double FIRST_SPEED = 1.5  # m/s, the deviation of a velocity that is not ye
 cdef double GATE = 3.5, WIDEST_GATE = 1.3  # deviations and m; they let 5 m/s through at 5 Hz
 cdef double THIN = 0.2  # m of half-width, below which a segment is one leg or two
 cdef double ONE_LEG = 0.1  # m likewise
+cdef double SLENDER = 0.06  # m across the thinnest leg
 cdef double FASTEST_GROWTH = 0.17  # m of half-width from one sighting to the next
 cdef double STRIDE = 0.5  # m between a person's legs at most
 cdef double BODY = 0.3  # m of radius of the body above two legs
@@ -78,6 +79,19 @@ cdef inline bint are_legs(Segment* one, Segment* other):
         max(half_width(one), half_width(other)) < THIN
         and square(one.face - other.face) < STRIDE * STRIDE
     )
+
+
+cdef bint is_parted(Segment* segment, const Point[:] hits):
+    """Whether it has a gap or a step, with the width of a leg on either side."""
+    cdef Py_ssize_t n = hits.shape[0], last = segment.first + segment.count - 1, i
+    cdef double gap = max(SLENDER * 0.8, 2.5 * segment.girth / segment.count)
+    cdef Point one, other
+    for i in range(segment.first + 1, last - 1):
+        one, other = hits[i % n], hits[(i + 1) % n]
+        if square(one - other) > gap * gap:
+            if square(one - hits[segment.first]) > SLENDER * SLENDER < square(other - hits[last % n]):
+                return True
+    return False
 
 
 cdef double mismatch(Segment* segment, Track* track, double time):
@@ -146,6 +160,10 @@ cdef void correct(
         track.shape.outline[i] = hits[(one.first + i * (one.count - 1) // 2) % n]
     track.hits = one.count + (0 if other == NULL else other.count)
     track.shape.girth, track.shape.whole = one.girth, not (one.left_cut or one.right_cut)
+    if other != NULL:
+        track.pairings += min(one.girth, other.girth) > SLENDER
+    else:
+        track.pairings += shown < THIN and is_parted(one, hits)
     track.sightings += 1
 
 

@@ -12,6 +12,7 @@ from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.perception.known_obstacles import KnownObstacles
 from cf_mpc.perception.maps.given import Maps
 from cf_mpc.perception.obstacle_memory import NEAR, ObstacleMemory
+from cf_mpc.perception.people.bodies import Bodies
 from cf_mpc.planning.route.ageing import Ageing
 from cf_mpc.planning.route.blockage import Blockage
 from cf_mpc.planning.route.detour import BAND, Detour
@@ -31,8 +32,10 @@ _QUIET = 3.0  # s for which a search may keep the robot waiting, before it says 
 class ObstacleRouter:
     """Routes with a scanner."""
 
-    def __init__(self, memory: ObstacleMemory, maps: Maps | None = None) -> None:
-        self.known = KnownObstacles(memory, maps)
+    def __init__(
+        self, memory: ObstacleMemory, maps: Maps | None = None, bodies: Bodies | None = None
+    ) -> None:
+        self.known = KnownObstacles(memory, maps, bodies)
         self._ageing, self._blockage = Ageing(memory), Blockage()
         self._detour = Detour(self.known, self._ageing)
         self._detouring = False

@@ -143,14 +143,15 @@ class CollisionGuard:
         return Danger(OBSTACLE, *worst) if worst else None
 
     def _obstacles(self, centre: complex, reach: float) -> Points:
-        """Return the latest returns within reach, and the earlier ones that no scanner can see."""
+        """Return the latest returns within reach, and what is known where no scanner can see."""
         scanner = self._scanner
         # What is remembered in the very middle of the robot was a ghost.
         middle = scanner.settings.limits.footprint.inscribed / 2
         remembered = near(scanner.scene.memory.seen, centre, reach, middle)
         for scan in scanner.ground.latest if len(remembered) else []:
             remembered = remembered[np.isnan(scan.beyond(remembered))]
-        sources = self._kept_out(), *(scan.returns for scan in scanner.placements())
+        returns = (scan.returns for scan in scanner.placements())
+        sources = self._kept_out(), scanner.scene.bodies.rims, *returns
         found = [near(each, centre, reach) for each in sources if len(each)]
         return np.concatenate([*found, remembered])
 
