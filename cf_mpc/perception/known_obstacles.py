@@ -31,7 +31,7 @@ class KnownObstacles:
     def __init__(
         self, memory: ObstacleMemory, maps: Maps | None = None, bodies: Bodies | None = None
     ) -> None:
-        self._bodies = bodies or Bodies(memory)
+        self._bodies = bodies
         self.memory, self.maps = memory, maps or Maps(lambda _: Pose())
         self.points = self.kept_out = NO_POINTS
         self.reach = NEAR
@@ -53,7 +53,7 @@ class KnownObstacles:
         """Gather the points within `reach` of the robot, where the maps now lie."""
         self.memory.catch_up()
         self.points, self._index, self.reach = self.memory.points, None, NEAR
-        more = [rims] if len(rims := self._bodies.rims) else []
+        more = [rims] if len(rims := self._rims()) else []
         if self._walls():
             self.reach = min(reach, NEAR)
             if layer := self.maps.layers.get(MAP):
@@ -78,7 +78,7 @@ class KnownObstacles:
     def within(self, centre: complex, reach: float) -> Points:
         """Return at least the points within `reach` of any `centre`, along each axis."""
         scanned = self.memory.within(centre, reach + _WIDEST_HOLE * self.memory.grain)
-        rims = self._bodies.rims
+        rims = self._rims()
         if not self._walls():
             return np.append(scanned, rims) if len(rims) else scanned
         index = PointIndex(scanned, self.memory.grain) if len(scanned) else None
@@ -98,6 +98,9 @@ class KnownObstacles:
     def is_solid(self, place: complex) -> bool:
         """Whether a place is inside a keepout zone or a mapped obstacle."""
         return any(layer.is_occupied(place) for layer in self._walls())
+
+    def _rims(self) -> Points:
+        return self._bodies.rims if self._bodies else NO_POINTS
 
     def _walls(self) -> list[Layer]:
         return [layer for name, layer in self.maps.layers.items() if name in (MAP, KEEPOUT)]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cf_mpc.kinematics.footprint import Footprint
 from cf_mpc.kinematics.geometry import Points
 from cf_mpc.perception.obstacle_memory import ObstacleMemory
 from cf_mpc.perception.people.bodies import Bodies
@@ -27,9 +28,9 @@ class Scene:
         views: The latest scan of each scanner, with the `Segments.edges` that it shows.
     """
 
-    def __init__(self, radius: float) -> None:
+    def __init__(self, radius: float, footprint: Footprint | None = None) -> None:
         self.memory = ObstacleMemory(radius)
-        self.bodies = Bodies(self.memory)
+        self.bodies = Bodies(self.memory, footprint or Footprint(radius))
         self.forget()
 
     def forget(self) -> None:

@@ -1,7 +1,8 @@
 """Bodies: what stands above the legs that a scanner sees, and is wider than they are.
 
 Legs that have walked to their place surely carry one. A pair that has never moved may be two posts,
-so it gets a body only where it stands so far from all else that this shuts no gap.
+so it gets a body only where it stands so far from all else that this shuts no gap. One free side is
+not enough: among the BARN Challenge's posts, that shuts one world in twenty.
 """
 
 from __future__ import annotations
@@ -10,8 +11,9 @@ import math
 
 import numpy as np
 
+from cf_mpc.kinematics.footprint import Footprint
 from cf_mpc.kinematics.geometry import NO_POINTS, Points
-from cf_mpc.perception.obstacle_memory import ObstacleMemory
+from cf_mpc.perception.obstacle_memory import NEAR, ObstacleMemory
 from cf_mpc.perception.people.tracker import Tracker
 from cf_mpc.perception.scan import PlacedScan
 
@@ -25,14 +27,14 @@ _GUESS_EVERY = 0.4  # s
 
 
 class Bodies:
-    """A body lasts as long as its legs are remembered, and so outlasts their track.
+    """A body outlasts the track of its legs: until their place is seen empty, or left far behind.
 
     Attributes:
-        rims: Points round each of them.
+        rims: Points round each one whose legs are remembered.
     """
 
-    def __init__(self, memory: ObstacleMemory) -> None:
-        self._memory = memory
+    def __init__(self, memory: ObstacleMemory, footprint: Footprint) -> None:
+        self._memory, self._footprint = memory, footprint
         self.forget()
 
     def forget(self) -> None:
@@ -42,21 +44,22 @@ class Bodies:
 
     def take(self, scan: PlacedScan, tracker: Tracker) -> None:
         """Follow a scan that the tracker and the memory have taken."""
-        self._sure = self._renewed(self._sure, tracker.halted(), scan)
+        if (halted := tracker.halted()) or len(self._sure):
+            self._sure = _renewed(self._sure, np.array(halted, complex), scan)
         if not 0 <= scan.time - self._time < _GUESS_EVERY:
             self._time = scan.time
-            self._guessed = self._lone(self._renewed(self._guessed, tracker.pairs(), scan))
+            if (pairs := tracker.pairs()) or len(self._guessed):
+                self._guess(np.array(pairs, complex), scan)
         if len(self.rims) or len(self._sure) or len(self._guessed):
-            self.rims = (np.append(self._sure, self._guessed)[:, None] + _RIM).ravel()
+            centres = np.append(self._sure, self._guessed)
+            centres = centres[self._memory.index.distances(centres, _STANCE) < _STANCE]
+            self.rims = (centres[:, None] + _RIM).ravel()
 
-    def _renewed(self, centres: Points, seen: list[complex], scan: PlacedScan) -> Points:
-        """Return those that are seen now, and those of the others whose legs have not gone."""
-        if not (len(centres) or seen):
-            return NO_POINTS
-        centres = centres[~_covered(centres, np.array(seen, complex))]
-        passed = scan.beyond((centres[:, None] + _FEET).ravel()).reshape(-1, len(_FEET))
-        centres = np.append(centres[~(passed > 0).all(axis=1)], seen)
-        return centres[self._memory.index.distances(centres, _STANCE) < _STANCE]
+    def _guess(self, pairs: Points, scan: PlacedScan) -> None:
+        """Renew the guessed bodies. A new one that overlapped the robot would trap it."""
+        clear = self._footprint.distances(scan.body.inverse().place(pairs)) > BODY
+        pairs = pairs[(clear | _covered(pairs, self._guessed)) & ~_covered(pairs, self._sure)]
+        self._guessed = self._lone(_renewed(self._guessed, pairs, scan))
 
     def _lone(self, centres: Points) -> Points:
         """Return those that have nothing near them but other people."""
@@ -67,6 +70,13 @@ class Bodies:
             if _covered(near[np.abs(near - centre) < reach], people).all():
                 lone.append(centre)
         return np.array(lone, complex)
+
+
+def _renewed(centres: Points, seen: Points, scan: PlacedScan) -> Points:
+    """Return those that are seen now, and those of the others that may still be there."""
+    centres = centres[~_covered(centres, seen) & (np.abs(centres - scan.body.position) < NEAR)]
+    passed = scan.beyond((centres[:, None] + _FEET).ravel()).reshape(-1, len(_FEET))
+    return np.append(centres[~(passed > 0).all(axis=1)], seen)
 
 
 def _covered(points: Points, centres: Points) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from libc.math cimport log, sqrt
 from libc.string cimport memset
 
-from cf_mpc.kinematics.plane cimport between, square
+from cf_mpc.kinematics.plane cimport between, norm, square
 from cf_mpc.perception.people.segments cimport Segment
 
 cdef double JOLTS = 0.3  # m²/s³, the spectral density of a steady walker's acceleration
@@ -89,7 +89,7 @@ cdef bint is_parted(Segment* segment, const Point[:] hits):
     for i in range(segment.first + 1, last - 1):
         one, other = hits[i % n], hits[(i + 1) % n]
         if square(one - other) > gap * gap:
-            if square(one - hits[segment.first]) > SLENDER * SLENDER < square(other - hits[last % n]):
+            if min(norm(one - hits[segment.first]), norm(other - hits[last % n])) > SLENDER:
                 return True
     return False
 
@@ -195,7 +195,7 @@ cdef Py_ssize_t update(
         if owners[s] < 0 and held[t][0] < 0:
             held[t][0], owners[s] = s, t
         elif owners[s] < 0 and held[t][1] < 0 and tracks[t].half_width < THIN:
-            if are_legs(&found[s], &found[held[t][0]]):
+            if are_legs(&found[s], &found[held[t][0]]) and _may_be_whole(&found[s]):
                 held[t][1], owners[s] = s, t
     for t in range(count):
         if held[t][0] >= 0:

@@ -72,7 +72,8 @@ class ScanMonitor:
     ) -> None:
         self.settings, self._odometry, self._frames = settings, odometry, frames
         self._pose_after, self._correction = pose_after, correction
-        self.scene, self.ground = Scene(settings.limits.grain), SeenGround(settings.limits.radius)
+        limits = settings.limits
+        self.scene, self.ground = Scene(limits.grain, limits.footprint), SeenGround(limits.radius)
         self.dropped = 0
         self._scanners: dict[str, _Scanner] = {}
 

@@ -17,6 +17,7 @@ CLOSE = ("crowd", "throng")  # in these, somebody may well walk into the robot
 CASES = [
     *((kind, "ours") for kind in KINDS if kind not in CLOSE),
     *((kind, variant) for kind in ("abreast", "runner") for variant in ("coarse", "holonomic")),
+    *((kind, variant) for kind in ("abreast", "runner") for variant in ("long", "car")),
 ]
 
 

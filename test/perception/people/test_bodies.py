@@ -1,0 +1,99 @@
+"""Which legs get a body, and for how long."""
+
+import cmath
+
+import numpy as np
+import pytest
+from watch import COARSE, ROOM, Watch
+
+from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.perception.people.bodies import BODY
+from cf_mpc.sim.ground.people import Walker
+from cf_mpc.sim.ground.shapes import Disc, walls
+
+WALL = walls(-2 + 0.5j, 9 + 0.5j)
+
+
+def legs(place, across=0.09j):
+    return [Disc(place + across, 0.06), Disc(place - across, 0.06)]
+
+
+def has_a_body_at(watch, place):
+    rims = watch.scene.bodies.rims
+    return len(rims) > 0 and np.abs(np.abs(rims - place) - BODY).max() < 0.12
+
+
+@pytest.mark.parametrize("scanner", [{}, COARSE], ids=["usual", "coarse"])
+def test_legs_that_walked_keep_their_body_beside_a_wall_long_after_they_are_a_person(scanner):
+    watch = Watch([Walker([3 - 2j, 3 + 0j])], WALL, **scanner)
+    watch.run(1.5)
+    assert not len(watch.scene.bodies.rims)
+    assert not watch.run(30)[-1]
+    assert has_a_body_at(watch, 3)
+
+
+def test_a_body_outlasts_the_view_and_the_memory_of_its_legs():
+    def pose(time):
+        return Pose(0j, cmath.rect(1, np.interp(time, [5, 7, 20, 22], [0, 3, 3, 0])))
+
+    watch = Watch([Walker([3 - 2j, 3 + 0j])], WALL, pose, scan_field=4.0)
+    watch.run(15)
+    assert has_a_body_at(watch, 3)
+    watch.scene.memory.forget_before(14, 0)
+    watch.run(1)
+    assert not len(watch.scene.bodies.rims)
+    watch.run(8)
+    assert has_a_body_at(watch, 3)
+
+
+def test_a_body_goes_with_its_legs_though_something_else_is_remembered_beneath_it():
+    watch = Watch(shapes=ROOM)
+    for place in [*np.linspace(3 - 2j, 3, 20), *[3] * 25]:
+        watch.world.visitors.update(enumerate(legs(place)))
+        watch.run(0.1)
+    assert has_a_body_at(watch, 3)
+    watch.world.visitors.clear()
+    watch.world.visitors.update(enumerate(walls(3.17 - 3j, 3.17 + 3j)))
+    watch.run(1)
+    assert np.abs(watch.scene.memory.seen - 3).min() < 0.2
+    assert not len(watch.scene.bodies.rims)
+
+
+def test_a_body_goes_when_its_legs_set_off():
+    watch = Watch([Walker([3, 3 + 5j], starts_at=2)], ROOM)
+    watch.run(2)
+    assert has_a_body_at(watch, 3)
+    watch.run(1)
+    assert not len(watch.scene.bodies.rims)
+
+
+@pytest.mark.parametrize("across", [0.09j, 0.15j, cmath.rect(0.12, 1.0)])
+def test_a_lone_pair_that_never_moved_gets_a_body(across):
+    watch = Watch(shapes=[*ROOM, *legs(2.5, across)])
+    assert not watch.run(1)[-1]
+    assert has_a_body_at(watch, 2.5)
+
+
+def test_two_who_stand_together_are_still_alone():
+    watch = Watch(shapes=[*legs(2.5 + 0.45j), *legs(2.5 - 0.45j)])
+    watch.run(1)
+    assert np.ptp(watch.scene.bodies.rims.imag) == pytest.approx(0.9 + 2 * BODY, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        [Disc(2, 0.075)],
+        [Disc(2, 0.15)],
+        [Disc(2 + 0.2j, 0.015), Disc(2 - 0.2j, 0.015)],
+        [*legs(2), Disc(2 + 1j, 0.075)],
+        [*legs(2), *WALL],
+        legs(0.5),
+    ],
+    ids=["post", "bollard", "chair", "among posts", "by a wall", "against the robot"],
+)
+def test_other_things_get_none(shapes):
+    watch = Watch(shapes=shapes)
+    for _ in range(100):
+        watch.run(0.1)
+        assert not len(watch.scene.bodies.rims)
