@@ -8,6 +8,7 @@ not enough: among the BARN Challenge's posts, that shuts one world in twenty.
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -79,5 +80,5 @@ def _renewed(centres: Points, seen: Points, scan: PlacedScan) -> Points:
     return np.append(centres[~(passed > 0).all(axis=1)], seen)
 
 
-def _covered(points: Points, centres: Points) -> np.ndarray:
+def _covered(points: Points, centres: Points) -> Any:
     return (np.abs(points[:, None] - centres) < BODY).any(axis=1)

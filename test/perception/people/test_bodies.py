@@ -7,6 +7,7 @@ import pytest
 from watch import COARSE, ROOM, Watch
 
 from cf_mpc.kinematics.geometry import Pose
+from cf_mpc.perception.known_obstacles import KnownObstacles
 from cf_mpc.perception.people.bodies import BODY
 from cf_mpc.sim.ground.people import Walker
 from cf_mpc.sim.ground.shapes import Disc, walls
@@ -72,6 +73,13 @@ def test_a_lone_pair_that_never_moved_gets_a_body(across):
     watch = Watch(shapes=[*ROOM, *legs(2.5, across)])
     assert not watch.run(1)[-1]
     assert has_a_body_at(watch, 2.5)
+
+
+def test_a_search_is_given_the_body_with_the_legs():
+    watch = Watch(shapes=legs(2.5))
+    watch.run(1)
+    known = KnownObstacles(watch.scene.memory, bodies=watch.scene.bodies)
+    assert np.ptp(known.within(2.5, 1).imag) == pytest.approx(2 * BODY)
 
 
 def test_two_who_stand_together_are_still_alone():

@@ -50,7 +50,7 @@ def test_it_waits_where_there_is_room_past_the_legs_but_not_past_the_body():
 
 
 def test_the_guard_keeps_off_a_body_that_the_route_ignores():
-    ignorant = trip(World(corridor(2.6), people=[Walker([3 + 0.1j, 5 + 0.1j])]))
+    ignorant = trip(World(people=[Walker([5 - 2j, 5 + 0.1j])]))
     ignorant.supervisor._parts._known._bodies = None
     record = ignorant.run(15)
     assert record.path[-1].real > 4.3
