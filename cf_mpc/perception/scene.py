@@ -16,6 +16,7 @@ from cf_mpc.perception.people.segments import Segments
 from cf_mpc.perception.people.tracker import Tracker
 from cf_mpc.perception.scan import PlacedScan
 
+_LONGEST_INTERVAL = 0.4  # s; a longer one is a pause
 _FRINGE = 0.15  # m beyond a person's disc at which a return may still be theirs
 
 
@@ -37,12 +38,13 @@ class Scene:
         """Drop everything."""
         self.memory.forget()
         self.bodies.forget()
-        self._tracker = Tracker()
+        self._tracker, self.interval = Tracker(), 0.0
         self.views: dict[str, tuple[PlacedScan, Points]] = {}
 
     def take(self, scan: PlacedScan) -> None:
         """Add a scan."""
         if last := self.views.get(scan.frame):
+            self.interval = min(scan.time - last[0].time, _LONGEST_INTERVAL)
             scan.sight.smear = abs(cmath.phase(scan.body.heading / last[0].body.heading))
             last[0].sight.smear = max(last[0].sight.smear, scan.sight.smear)
         segments = Segments(scan.sight)

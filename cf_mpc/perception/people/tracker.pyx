@@ -22,6 +22,7 @@ MOST_TRACKS = CAPACITY
 
 cdef double MISSED_FOR = 0.5  # s that any other lasts, or a person's whose place is seen empty
 cdef double LATELY = 0.25  # s since the latest sighting, beyond which somebody is hidden
+cdef double SETTLING = 0.15  # s
 cdef double WINDOW = 1.5  # s in which a track must get away from its anchor, to be moving
 cdef double STAYS_A_PERSON = 5.0  # s after somebody has come to stand
 cdef double SLOWEST = 0.15  # m/s
@@ -89,7 +90,7 @@ cdef class Tracker:
         people = []
         for t in range(self.count):
             track = &self.tracks[t]
-            if track.kind != THING or track.shape.girth <= THINNEST or track.sightings < 3:
+            if track.kind != THING or track.shape.girth <= THINNEST or not is_settled(track):
                 continue
             if track.half_width >= (BROADEST if track.shape.whole else LEGS):
                 continue
@@ -318,6 +319,11 @@ cdef inline bint shows_standing_legs(Track* track):
     return track.hits and track.kind != WALKING and track.half_width < LEGS
 
 
+cdef inline bint is_settled(Track* track):
+    """Whether it has been seen thrice, or twice by a slow scanner."""
+    return track.sightings >= 3 or track.seen - track.anchor_time > SETTLING
+
+
 cdef inline bint is_away(Track* track, Sight scan):
     """Whether it is further from its anchor than two scans may be misaligned."""
     cdef double slack = STEP + misalignment(norm(track.position - scan.origin))
@@ -325,4 +331,4 @@ cdef inline bint is_away(Track* track, Sight scan):
 
 
 cdef inline bint has_shifted(Track* track, Sight scan):
-    return track.hits and track.sightings >= 3 and track.kind != WALKING and is_away(track, scan)
+    return track.hits and is_settled(track) and track.kind != WALKING and is_away(track, scan)

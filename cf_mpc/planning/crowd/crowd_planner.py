@@ -77,6 +77,7 @@ class CrowdPlanner:
             Freedom.ON_RAILS if on_rails else freedom,
             self._ground_lost(route, state.position, limits.speed),
             turns,
+            self._scene.interval,
         )
         return self._chooser.choose(now, requirements, obstacles - state.position)
 

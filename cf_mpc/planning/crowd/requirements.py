@@ -31,6 +31,8 @@ MOST_PEOPLE = 32  # the nearest
 _BERTH = 0.23  # m beyond the clearance that are wished for from somebody who surely stands
 _DOUBTS = 0.5  # of the doubt about their place, by which that grows
 _HEADWAY, _FASTEST = 0.11, 2.2  # s of their own speed likewise, up to these m/s
+_NOTICING, _USUAL_INTERVAL = 2.0, 0.105  # scans that it takes to notice a turn, and s between two
+_N2 = 2.5
 _FACING = 0.18  # m likewise, if they are straight ahead
 _INTIMATE, _INTRUDING = 0.15, 3.0  # m beyond the clearance, within which a bend gains so many more
 _PARKED = 0.5  # of a bend that is left with each step at the goal
@@ -86,6 +88,7 @@ class Requirements:
         freedom: Freedom,
         lost: float = 0.0,
         turns: Sequence[Turn] = (),
+        interval: float = 0.0,
     ) -> None:
         self.limits, self.freedom, self.origin = limits, freedom, state.position
         horizon = min(max(_REACH / limits.speed, _SHORTEST), _LONGEST)
@@ -104,6 +107,9 @@ class Requirements:
             Freedom.SIDEWAYS: state.aim * state.heading,
             Freedom.ON_RAILS: complex(abs(state.aim)),
         }[freedom]
+        late = max(interval - _USUAL_INTERVAL, 0.0)
+        self._headway = _HEADWAY + _NOTICING * late
+        self.facing += _N2 * late * limits.speed
         self._lay_people(people, turns, response.lag.time)
         self._lay_route(route, profile, self.step / 2 + response.doubt)
 
@@ -123,7 +129,7 @@ class Requirements:
         long = self.freedom is Freedom.TURNING and limits.footprint.corners
         self.middle, radius = limits.footprint.least_disc if long else (0.0, limits.radius)
         self.touching = radius + radii
-        self.berths = _BERTH + _DOUBTS * self.scales + _HEADWAY * np.minimum(speeds, _FASTEST)
+        self.berths = _BERTH + _DOUBTS * self.scales + self._headway * np.minimum(speeds, _FASTEST)
         if turns:
             last = np.s_[:, -len(turns) :]
             since = np.maximum(times - [each.after for each in turns], 0)

@@ -320,7 +320,7 @@ cdef class Rollouts:
             if square(apart) > reach * reach:
                 continue
             distance = norm(apart) + 1e-9
-            if self.freedom == TURNING:  # it cannot back away from somebody whom it faces
+            if self.freedom != ON_RAILS:  # it cannot back away from somebody whom it faces
                 berth += self.facing * max(-dot(apart, after.way) / distance, 0.0)
             inside = self.touching[person] + self.margin - distance
             # What counts is the encounter, and a fast one is over in fewer steps.
