@@ -26,6 +26,7 @@ class Scene:
     Attributes:
         memory: What stands.
         bodies: Those of the people among it, of whom the scans show only the legs.
+        interval: The seconds between the latest scan and the one before of the same scanner.
         views: The latest scan of each scanner, with the `Segments.edges` that it shows.
     """
 

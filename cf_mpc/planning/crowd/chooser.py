@@ -40,7 +40,7 @@ class Way(NamedTuple):
 
     Attributes:
         step: The seconds of each.
-        inputs: The mean of each step: speed + i turn rate, or the velocity if it moves sideways.
+        inputs: The mean of each step: speed + i turn rate.
         positions: At the start and after each step.
         bends: At each step, the most that a person's requirement gives, in units of its doubt.
     """
@@ -108,9 +108,8 @@ class WayChooser:
         # An input that has no requirement of its own is asked to stay near the seed's.
         u_ref, u_scale = seed.view(float).reshape(-1, 2).copy(), np.full(2, limits.speed / 2)
         u_min, rates = -u_max, np.full((STEPS, 2), limits.acceleration * step)
-        if requirements.freedom is not Freedom.SIDEWAYS:
-            u_min[:, 0], u_ref[:, 1], u_scale[1] = 0.0, 0.0, requirements.turn_scale
-            rates[:, 1] = limits.turn_acceleration * step
+        u_min[:, 0], u_ref[:, 1], u_scale[1] = 0.0, 0.0, requirements.turn_scale
+        rates[:, 1] = limits.turn_acceleration * step
         rates[0] /= 2
         plan = self._planner.plan(
             A,

@@ -63,7 +63,6 @@ class CrowdPlanner:
         if not people:
             self.reset()
             return None
-        freedom = Freedom.SIDEWAYS if self._setup.sideways else Freedom.TURNING
         turns = turns_at_walls(people, self._scene.memory.index)
         # In a crowd, a post may have a body above it.
         people += self._scene.bystanders(now + response.delay)
@@ -74,7 +73,7 @@ class CrowdPlanner:
             state,
             limits,
             response,
-            Freedom.ON_RAILS if on_rails else freedom,
+            Freedom.ON_RAILS if on_rails else Freedom.TURNING,
             self._ground_lost(route, state.position, limits.speed),
             turns,
             self._scene.interval,

@@ -31,9 +31,9 @@ MOST_PEOPLE = 32  # the nearest
 _BERTH = 0.23  # m beyond the clearance that are wished for from somebody who surely stands
 _DOUBTS = 0.5  # of the doubt about their place, by which that grows
 _HEADWAY, _FASTEST = 0.11, 2.2  # s of their own speed likewise, up to these m/s
-_NOTICING, _USUAL_INTERVAL = 2.0, 0.105  # scans that it takes to notice a turn, and s between two
-_N2 = 2.5
 _FACING = 0.18  # m likewise, if they are straight ahead
+_USUAL_INTERVAL = 0.105  # s between scans, up to which those berths serve
+_NOTICING = 2  # scans that it takes to notice that somebody has turned
 _INTIMATE, _INTRUDING = 0.15, 3.0  # m beyond the clearance, within which a bend gains so many more
 _PARKED = 0.5  # of a bend that is left with each step at the goal
 _EITHER_WAY = 2**0.5  # times the scale, for a turn that is as likely as not
@@ -52,18 +52,21 @@ _ENDS = np.arange(STEPS + 1)[:, None]
 
 
 class Freedom(IntEnum):
-    """What a way may choose besides its speed."""
+    """What a way may choose besides its speed.
+
+    A holonomic base turns too. It must look where it goes, and is touched more if it sidesteps.
+    """
 
     TURNING = 0
-    SIDEWAYS = 1
-    ON_RAILS = 2
+    ON_RAILS = 1
 
 
 class Requirements:
     """One step's, measured from the robot at `origin`, in the odometry frame's axes.
 
     The metres that it has `lost` to people put it further behind. Each of the `turns` counts as
-    one more person.
+    one more person. With a long `interval` between scans, the berths grow by what the robot and the
+    person cover in the further time that it takes to notice a turn.
 
     Attributes:
         step: The seconds of each of the `STEPS`, and `reach` the metres of all at full speed.
@@ -95,21 +98,17 @@ class Requirements:
         self.step, self.reach = horizon / STEPS, horizon * limits.speed
         self.lead = _LEAD * self.reach + min(lost, self.reach)
         self.keep_right, self.parked = _KEEP_RIGHT, _PARKED
-        self.intimate, self.intruding, self.facing = _INTIMATE, _INTRUDING, _FACING
+        self.intimate, self.intruding = _INTIMATE, _INTRUDING
         self.state_scales = np.array([_BEHIND * self.reach, _ASTRAY, _ASKEW])
         self.turn_scale, self.jerk_scale = _TURNING * limits.turn_rate, _JERK * limits.turn_rate
         self.wall_scale = limits.margin / _WALL
         # A body that lags comes to rest at p + T v, and that point moves exactly as commanded.
         self.start = response.lag.time * state.velocity * state.heading
         self.heading = state.heading * cmath.rect(1, response.turn_lag.time * state.turn_rate)
-        self.first_input = {
-            Freedom.TURNING: complex(state.aim.real, state.turn_aim),
-            Freedom.SIDEWAYS: state.aim * state.heading,
-            Freedom.ON_RAILS: complex(abs(state.aim)),
-        }[freedom]
-        late = max(interval - _USUAL_INTERVAL, 0.0)
-        self._headway = _HEADWAY + _NOTICING * late
-        self.facing += _N2 * late * limits.speed
+        turning = complex(state.aim.real, state.turn_aim)
+        self.first_input = turning if freedom is Freedom.TURNING else complex(abs(state.aim))
+        late = _NOTICING * max(interval - _USUAL_INTERVAL, 0.0)
+        self._headway, self.facing = _HEADWAY + late, _FACING + late * limits.speed
         self._lay_people(people, turns, response.lag.time)
         self._lay_route(route, profile, self.step / 2 + response.doubt)
 

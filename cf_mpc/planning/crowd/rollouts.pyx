@@ -2,7 +2,7 @@
 """Rollouts: drives a sequence of inputs through the `Requirements`, prices it, and linearises it.
 
 The body has no lag here, since it starts from where its lag would take it. An input is a complex
-number: speed + i turn rate, or the velocity itself for a body that moves sideways.
+number: speed + i turn rate.
 """
 
 import numpy as np
@@ -10,11 +10,11 @@ import numpy as np
 from libc.math cimport fabs, sqrt
 
 from cf_mpc.kinematics.plane cimport (
-    Point, bearing, cross, dot, facing, norm, scaled, seen_along, shortened, square, within, xy,
+    Point, bearing, cross, dot, facing, norm, scaled, seen_along, square, within, xy,
 )
 
 cdef enum:
-    TURNING, SIDEWAYS, ON_RAILS  # as `Freedom`
+    TURNING, ON_RAILS  # as `Freedom`
 cdef enum:
     PEOPLE = 3  # the linear problem has limits for so many at each step, and then these two
     WALL = 3
@@ -24,8 +24,6 @@ cdef enum:
 cdef double NONE = -1e300  # the bend for nobody
 cdef double NEAR = 0.3  # m from a requirement, within which the linear problem is told of it
 cdef double SLOWEST = 0.5  # m/s that are added to the speed at which an encounter passes
-cdef double ACROSS = 1.3  # rad askew, that moving sideways at full speed stands for
-cdef double TOO_FAST = 30  # units that the limit on speed is, for a body that moves sideways
 
 cdef struct Stage:
     Point position, heading  # after the step
@@ -159,10 +157,6 @@ cdef class Rollouts:
             if self.freedom == TURNING:
                 swing = 1j * first * inputs[t].real
                 second, A[t, 2, 2], B[t, 2, 1] = swing * (self.step / 2), 1, self.step
-            elif self.freedom == SIDEWAYS:
-                first, second = self.step * into, 1j * self.step * into
-                B[t, 2, 0] = ACROSS * into.imag / self.speed
-                B[t, 2, 1] = ACROSS * into.real / self.speed
             A[t, 0, 0], A[t, 0, 1], A[t, 0, 2] = turned.real, turned.imag, -swing.real
             A[t, 1, 0], A[t, 1, 1], A[t, 1, 2] = -turned.imag, turned.real, swing.imag
             B[t, 0, 0], B[t, 0, 1] = -first.real, -second.real
@@ -187,14 +181,8 @@ cdef class Rollouts:
                     rows[t, k, 0] = dot(stage.onward, stage.pushes[k])
                     rows[t, k, 1] = cross(stage.pushes[k], stage.onward)
                     upper[t, k] = -stage.bends[k]
-            if self.freedom == SIDEWAYS:  # its limit on speed is a disc, and the bounds are a box
-                most[t, 0] = most[t, 1] = max(self.stages[t].most_speed, norm(inputs[t]))
-                rows[t, INPUT, 3] = stage.way.real * TOO_FAST / self.speed
-                rows[t, INPUT, 4] = stage.way.imag * TOO_FAST / self.speed
-                upper[t, INPUT] = most[t, 0] * TOO_FAST / self.speed
-            else:
-                most[t, 0] = max(self.stages[t].most_speed, inputs[t].real)
-                most[t, 1] = max(self.most_turn(inputs[t].real), fabs(inputs[t].imag))
+            most[t, 0] = max(self.stages[t].most_speed, inputs[t].real)
+            most[t, 1] = max(self.most_turn(inputs[t].real), fabs(inputs[t].imag))
         if self.freedom == TURNING:
             rows[0, INPUT, 4] = 1 / self.jerk_scale
             lower[0, INPUT] = upper[0, INPUT] = self.first_input.imag / self.jerk_scale
@@ -204,8 +192,8 @@ cdef class Rollouts:
         """Return the input that heads at an angle from the route, before the limits."""
         cdef Point wanted = stage.onward * aside
         cdef double speed = min(share * self.speed, stage.most_speed), error
-        if self.freedom != TURNING:
-            return speed * wanted if self.freedom == SIDEWAYS else speed
+        if self.freedom == ON_RAILS:
+            return speed
         error = bearing(seen_along(wanted, stage.heading))
         if not self.turning_radius:
             speed *= within(1 + 1.5 * dot(stage.heading, wanted), 0, 1)
@@ -220,8 +208,6 @@ cdef class Rollouts:
     ):
         """Return as much of an input as the limits allow, `time` after the last."""
         cdef double most = self.acceleration * time, speed, turn, curvature
-        if self.freedom == SIDEWAYS:
-            return last + shortened(shortened(wanted, most_speed) - last, most)
         speed = within(within(wanted.real, 0, most_speed), last.real - most, last.real + most)
         if self.freedom == ON_RAILS:
             return speed
@@ -246,13 +232,9 @@ cdef class Rollouts:
             after.way = after.heading = self.tangents[i]
             after.position = self.route[i] + (length - i * self.spacing) * after.way
             return
-        if self.freedom == SIDEWAYS:
-            speed = norm(held)
-            after.way = after.heading = held * (1 / speed) if speed > 1e-9 else before.heading
-        else:
-            half = facing(held.imag * self.step / 2)
-            after.way = before.heading * half
-            after.heading = after.way * half
+        half = facing(held.imag * self.step / 2)
+        after.way = before.heading * half
+        after.heading = after.way * half
         after.position = before.position + speed * self.step * after.way
 
     cdef double advance(self, Py_ssize_t t, Point* inputs):
@@ -273,8 +255,6 @@ cdef class Rollouts:
             cost = priced(inputs[t].imag / self.turn_scale, self.q > 0)
             if t == 0:
                 cost += self.price * ((inputs[t].imag - last.imag) / self.jerk_scale) ** 2
-        elif self.freedom == SIDEWAYS:
-            after.askew = ACROSS * cross(after.onward, inputs[t]) / self.speed
         cost += priced(after.behind / self.behind_scale, self.q)
         cost += priced(after.astray / self.astray_scale, self.q)
         cost += priced(after.askew / self.askew_scale, self.q)
@@ -320,7 +300,7 @@ cdef class Rollouts:
             if square(apart) > reach * reach:
                 continue
             distance = norm(apart) + 1e-9
-            if self.freedom != ON_RAILS:  # it cannot back away from somebody whom it faces
+            if self.freedom == TURNING:  # it cannot back away from somebody whom it faces
                 berth += self.facing * max(-dot(apart, after.way) / distance, 0.0)
             inside = self.touching[person] + self.margin - distance
             # What counts is the encounter, and a fast one is over in fewer steps.

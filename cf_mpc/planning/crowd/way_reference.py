@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import cmath
-import math
 
 import numpy as np
 
-from cf_mpc.kinematics.geometry import direction, shortened, wrapped
+from cf_mpc.kinematics.geometry import direction, shortened
 from cf_mpc.kinematics.limits import RobotLimits
 from cf_mpc.kinematics.motion_models import BaseResponse, BodyState
 from cf_mpc.planning.crowd.chooser import Way
@@ -16,7 +15,6 @@ from cf_mpc.planning.local.plan_setup import PlanSetup
 from cf_mpc.planning.local.reference import Reference
 
 _MIDDLES = np.arange(STEPS) + 0.5
-_SETTLING = 0.6  # s in which a body that moves sideways comes to face its way
 
 
 def way_reference(
@@ -25,18 +23,10 @@ def way_reference(
     """Return what the way's inputs do at the local plan's steps, and through the base's lag."""
     step, lag, turn_lag = setup.step, response.lag, response.turn_lag
     inputs = np.interp(step / way.step * np.arange(1, setup.horizon + 1), _MIDDLES, way.inputs)
-    # A body that moves sideways has its velocities in the odometry frame, and any other in its own.
-    axes = state.heading if setup.sideways else 1
-    velocity, aim = state.velocity * axes, state.aim * axes
+    velocity, aim = state.velocity, state.aim
     position, turn, turn_rate, turn_aim = 0j, 0.0, state.turn_rate, state.turn_aim
-    tangent = direction(complex(way.positions[STEPS // 3] - way.positions[0]), state.heading)
-    looking = cmath.phase(tangent / state.heading) if setup.faces_route else 0.0
     rows = []
-    for wanted in inputs.tolist():
-        if setup.sideways:
-            turning = _turn_to_face(wrapped(looking - turn - turn_lag.time * turn_rate), limits)
-        else:
-            wanted, turning = wanted.real, wanted.imag
+    for wanted, turning in zip(inputs.real.tolist(), inputs.imag.tolist(), strict=True):
         aim += shortened(wanted - aim, limits.acceleration * step)
         if abs(aim) < limits.min_speed:  # there is only that, or standing still
             aim = limits.min_speed * direction(wanted) * (abs(wanted) > limits.min_speed / 8)
@@ -48,19 +38,8 @@ def way_reference(
         turn += turned
         velocity += lag.closed * (aim - velocity)
         turn_rate += turn_lag.closed * (turn_aim - turn_rate)
-        if setup.sideways:
-            tangent = direction(aim, tangent)
-            position += travel
-            speed = (velocity / tangent).real
-        else:
-            tangent = state.heading * cmath.rect(1, turn)
-            position += travel * tangent * cmath.rect(1, -turned / 2)
-            speed = velocity.real
-        rows.append((position, tangent, turn, speed, turn_rate, abs(aim), turn_aim))
+        tangent = state.heading * cmath.rect(1, turn)
+        position += travel * tangent * cmath.rect(1, -turned / 2)
+        rows.append((position, tangent, turn, velocity.real, turn_rate, abs(aim), turn_aim))
     positions, tangents, *rest = np.array(rows).T
     return Reference(positions.copy(), tangents.copy(), *(each.real for each in rest))
-
-
-def _turn_to_face(error: float, limits: RobotLimits) -> float:
-    stoppable = math.sqrt(limits.turn_acceleration * (abs(error) + 1e-12))
-    return math.copysign(min(abs(error) / _SETTLING, stoppable), error)

@@ -38,6 +38,10 @@ def test_a_walker_is_known_within_half_a_second_whichever_way_they_go(way):
     assert len(Watch([Walker([3, 3 + 2 * way])], ROOM).run(0.5)[-1]) == 1
 
 
+def test_a_slow_scanner_knows_a_brisk_walker_from_two_scans():
+    assert len(Watch([Walker([2, 2 + 9j], 1.8)], ROOM, **COARSE).run(0.4)[-1]) == 1
+
+
 @pytest.mark.parametrize("looks", ["legs", "disc"])
 def test_people_abreast_are_told_apart(looks):
     watch = Watch([Walker([5 + y, y], looks=looks) for y in 0.55j * np.arange(-2, 3)])

@@ -21,9 +21,9 @@ CASES = [
 ]
 
 
-def trip(world, each_tick=lambda trip: None, **settings):
+def trip(world, each_tick=lambda trip: None, scan_rate=10.0, **settings):
     body = {"drive": "differential", "robot_radius": 0.3}
-    scene = SimulatorSettings(start=(0, 0), scan_beams=360, **body)
+    scene = SimulatorSettings(start=(0, 0), scan_beams=360, scan_rate=scan_rate, **body)
     settings = CounterfactualSettings(goal=(6, 0), **body | settings)
     record = SimulatedTrip(settings, scene, world).run(40, each_tick)
     assert (record.outcome, record.collisions) == ("arrived", 0)
@@ -71,6 +71,14 @@ def test_a_slow_robot_gives_way_without_running_along_and_without_dithering(velo
     assert record.least_gap > 0.3
     sideways = np.imag(record.path)
     assert min(sideways.max(), -sideways.min()) < 0.3
+
+
+def test_a_slow_scanner_widens_the_berth():
+    usual, slow = (
+        trip(World(people=[Walker([7, -9])]), scan_rate=rate, max_speed=1.2).least_gap
+        for rate in (10.0, 5.0)
+    )
+    assert slow > usual + 0.1
 
 
 def test_it_squeezes_past_somebody_who_dawdles_in_a_narrow_corridor():

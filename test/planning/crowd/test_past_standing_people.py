@@ -13,7 +13,7 @@ from cf_mpc.sim.simulated_trip import SimulatedTrip
 
 def trip(world, variant="ours", **settings):
     body = dict(crowd.VARIANTS[variant].body)
-    settings = CounterfactualSettings(goal=(8, 0), max_speed=0.5, **body | settings)
+    settings = CounterfactualSettings(max_speed=0.5, **{"goal": (8, 0)} | body | settings)
     scene = SimulatorSettings(start=(0, 0), scan_beams=720, **body)
     return SimulatedTrip(settings, scene, world)
 
@@ -50,8 +50,8 @@ def test_it_waits_where_there_is_room_past_the_legs_but_not_past_the_body():
 
 
 def test_the_guard_keeps_off_a_body_that_the_route_ignores():
-    ignorant = trip(World(people=[Walker([5 - 2j, 5 + 0.1j])]))
+    ignorant = trip(World(people=[Walker([7 - 2j, 7 + 0.1j])]), goal=(10, 0))
     ignorant.supervisor._parts._known._bodies = None
-    record = ignorant.run(15)
-    assert record.path[-1].real > 4.3
+    record = ignorant.run(20)
+    assert record.path[-1].real > 6.3
     assert record.least_gap > 0.02
