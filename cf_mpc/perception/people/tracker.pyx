@@ -29,6 +29,7 @@ cdef double SLOWEST = 0.15  # m/s
 cdef double STEP = 0.08  # m that a track must move, beyond what a misalignment explains
 cdef double LONGEST_SKID = 0.45  # m
 cdef double LEGS = 0.2, BROADEST = 0.55  # m of half-width, at most; that of a body
+cdef double LEG = 0.06  # m of radius
 cdef double SURELY = 1.3  # deviations of a velocity, from which a bystander is taken to move
 cdef double SAME = 0.25  # m between two tracks of one person
 cdef int SPARE = 20  # places in the table that are kept free for newcomers
@@ -105,7 +106,7 @@ cdef class Tracker:
         """Return the places of the legs in sight that have walked there, and now stand."""
         cdef Py_ssize_t t
         return [
-            self.tracks[t].position for t in range(self.count)
+            hips(&self.tracks[t], self.scans[len(self.scans) - 1]) for t in range(self.count)
             if shows_standing_legs(&self.tracks[t]) and self.tracks[t].has_walked
         ]
 
@@ -113,7 +114,7 @@ cdef class Tracker:
         """Return those of the other things in sight that have shown as a pair of legs."""
         cdef Py_ssize_t t
         return [
-            self.tracks[t].position for t in range(self.count)
+            hips(&self.tracks[t], self.scans[len(self.scans) - 1]) for t in range(self.count)
             if shows_standing_legs(&self.tracks[t]) and not self.tracks[t].has_walked
             and self.tracks[t].pairings >= PAIRINGS
         ]
@@ -317,6 +318,12 @@ cdef inline Point place_of(Track* track, double time):
 
 cdef inline bint shows_standing_legs(Track* track):
     return track.hits and track.kind != WALKING and track.half_width < LEGS
+
+
+cdef inline Point hips(Track* track, Sight scan):
+    """Return the middle of legs. Two that touch are tracked as one disc, which is deeper."""
+    cdef Point sight = track.position - scan.origin
+    return track.position - scaled(sight, 0.8 * max(track.half_width - LEG, 0) / norm(sight))
 
 
 cdef inline bint is_settled(Track* track):
