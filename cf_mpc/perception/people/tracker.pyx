@@ -22,7 +22,7 @@ MOST_TRACKS = CAPACITY
 
 cdef double MISSED_FOR = 0.5  # s that any other lasts, or a person's whose place is seen empty
 cdef double LATELY = 0.25  # s since the latest sighting, beyond which somebody is hidden
-cdef double SETTLING = 0.15  # s
+cdef double SLOW = 0.15  # s between scans, beyond which two sightings must do in place of three
 cdef double WINDOW = 1.5  # s in which a track must get away from its anchor, to be moving
 cdef double STAYS_A_PERSON = 5.0  # s after somebody has come to stand
 cdef double SLOWEST = 0.15  # m/s
@@ -60,6 +60,7 @@ cdef class Tracker:
     cdef Py_ssize_t[::1] labels  # the track of each of its hits, or -1
     cdef dict skids  # by an earlier scan, whether the latest has slid against it
     cdef double time
+    cdef int enough  # sightings, to tell a motion
 
     def __init__(self):
         self.trails, self.scans, self.time = [], [], -INFINITY
@@ -91,7 +92,7 @@ cdef class Tracker:
         people = []
         for t in range(self.count):
             track = &self.tracks[t]
-            if track.kind != THING or track.shape.girth <= THINNEST or not is_settled(track):
+            if track.kind != THING or track.shape.girth <= THINNEST or track.sightings < self.enough:
                 continue
             if track.half_width >= (BROADEST if track.shape.whole else LEGS):
                 continue
@@ -143,6 +144,7 @@ cdef class Tracker:
         cdef Sight scan = segments.scan
         cdef double elapsed = max(scan.time - self.time, 0.0)
         self.time, self.trails = max(scan.time, self.time), []
+        self.enough = 2 if elapsed > SLOW else 3
         self.scans.append(scan)
         self.scan_count += 1
         while fabs(scan.time - (<Sight>self.scans[0]).time) > 2 * WINDOW:
@@ -187,12 +189,12 @@ cdef class Tracker:
         cdef Py_ssize_t t
         self.shifted, self.skids = 0, {}
         for t in range(self.count):
-            if has_shifted(&self.tracks[t], scan):
+            if self.has_shifted(&self.tracks[t], scan):
                 self.shifts[self.shifted] = self.tracks[t].position - self.tracks[t].anchor
                 self.shifted += 1
         for t in range(self.count if self.shifted else 0):
             track, shift = &self.tracks[t], self.tracks[t].position - self.tracks[t].anchor
-            if has_shifted(track, scan) and dot(track.velocity, shift) > SLOWEST * norm(shift):
+            if self.has_shifted(track, scan) and dot(track.velocity, shift) > SLOWEST * norm(shift):
                 if self.has_moved(t, scan):
                     self.numbers += 1
                     track.origin = track.origin if track.number else track.anchor
@@ -200,6 +202,11 @@ cdef class Tracker:
                     self.trails.append((track.anchor, track.position, track.radius))
         for t in range(self.count):
             self.renew(&self.tracks[t], scan)
+
+    cdef inline bint has_shifted(self, Track* track, Sight scan):
+        if not track.hits or track.sightings < self.enough:
+            return False
+        return track.kind != WALKING and is_away(track, scan)
 
     cdef void renew(self, Track* track, Sight scan):
         cdef double age = scan.time - track.anchor_time
@@ -326,16 +333,7 @@ cdef inline Point hips(Track* track, Sight scan):
     return track.position - scaled(sight, 0.8 * max(track.half_width - LEG, 0) / norm(sight))
 
 
-cdef inline bint is_settled(Track* track):
-    """Whether it has been seen thrice, or twice by a slow scanner."""
-    return track.sightings >= 3 or track.seen - track.anchor_time > SETTLING
-
-
 cdef inline bint is_away(Track* track, Sight scan):
     """Whether it is further from its anchor than two scans may be misaligned."""
     cdef double slack = STEP + misalignment(norm(track.position - scan.origin))
     return norm(track.position - track.anchor) > slack
-
-
-cdef inline bint has_shifted(Track* track, Sight scan):
-    return track.hits and is_settled(track) and track.kind != WALKING and is_away(track, scan)
