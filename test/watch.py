@@ -31,7 +31,7 @@ class Watch:
             self._scanners.append(Scanner(settings, self.world, second=True))
         self._filters = [ScanFilter(Footprint(0.3)) for _ in self._scanners]
         self._pose, self._error, self._count = pose, error, 0
-        self.lost, self._random = 0.0, np.random.default_rng(0)
+        self.lost, self.random = 0.0, np.random.default_rng(0)
         self._step = 1 / settings.scan_rate / len(self._scanners)
 
     def run(self, seconds):
@@ -45,7 +45,7 @@ class Watch:
         if self.world.crowd:
             self.world.crowd.advance(self._step, Robot(body.position, 0j, 0.3))
         scan = scanner.scan(self.now, body)
-        scan.ranges[self._random.random(len(scan.ranges)) < self.lost] = math.inf
+        scan.ranges[self.random.random(len(scan.ranges)) < self.lost] = math.inf
         body = body._replace(position=body.position + self._error(self.now))
         beams = self._filters[turn].clean(scan, scanner.mount, body, blank_is_free=False)
         self.scene.take(PlacedScan(beams, scanner.frame, self.now, scanner.mount, body))

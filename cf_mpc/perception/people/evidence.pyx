@@ -33,6 +33,8 @@ cdef double emptiness(Sight scan, const Shape* shape, double girth):
     if girth < max(THINNEST, 0.9 * scan.step * norm(shape.outline[1] - scan.origin)):
         return 0  # it may have slipped between two beams
     cdef double lost = scan.longest_dropout(), most = 0, distance, slack, angle, gap
+    # A wall at a slant stops only the beams of one side, so a long run is needed on each.
+    lost += max(lost - 2 * SIDES, 0)
     cdef Py_ssize_t i, k, sides = max(SIDES, <int>ceil(lost))
     cdef Point place, across
     for i in range(3):

@@ -154,6 +154,17 @@ def test_a_wall_whose_lost_beams_read_as_infinity_is_nobody_but_a_walker_is(lost
     assert abs(person.position - watch.world.crowd.places[0]) < 0.3
 
 
+def test_a_wall_seen_at_a_slant_is_hardly_ever_somebody_though_half_the_beams_are_lost():
+    room = [*walls(-3 - 3j, 8 - 3j, 8 + 3j, -3 + 3j, -3 - 3j), *walls(3 - 3j, 3 + 0.8j)]
+    room += walls(3 + 1.6j, 3 + 3j)
+    mistakes = 0
+    for seed in range(60):
+        watch = Watch([], room, lambda t: Pose(0.2 * t + 0.08j * t), scan_beams=360)
+        watch.lost, watch.random = 0.5, np.random.default_rng(seed)
+        mistakes += any(watch.run(14))
+    assert mistakes <= 1
+
+
 def test_the_shadows_of_people_on_a_wall_are_nobody():
     people = [
         Walker([x + 1j, x + 9 * way + 1j], looks="disc") for x, way in ((-2, 1), (-1, 1), (4, -1))
