@@ -125,6 +125,11 @@ class ObstacleMemory:
         places = point + self._cell * np.array([0, 1, 1j, -1, -1j])
         return any((scan.beyond(places) > _CLEARLY).all() for scan in self._earlier)
 
+    def was_taken(self, place: complex, reach: float, before: float) -> bool:
+        """Whether a recent scan from before a time had a return within reach of a place."""
+        scans = (scan for scan in self._earlier if scan.time < before)
+        return any((np.abs(scan.returns - place) < reach).any() for scan in scans)
+
     @property
     def index(self) -> PointIndex:
         """That of `seen`."""

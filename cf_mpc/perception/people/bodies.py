@@ -24,6 +24,8 @@ _RIM = BODY * np.exp(2j * np.pi * np.arange(24) / 24)
 _FEET = np.append(_RIM[::3] / 3, 0)  # from the centre; legs stop a beam before one of these
 _STANCE = 0.2  # m from the centre, within which the legs are
 _PASSAGE = 3.0  # grains of the memory, beside a body that is only guessed
+_HALTING = 4.0  # s after somebody has stopped, by which the tracker knows it
+_LIFETIME = 300.0  # s since it was last seen; so a body that a post has wrongly got goes again
 _GUESS_EVERY = 0.4  # s
 
 
@@ -41,12 +43,12 @@ class Bodies:
     def forget(self) -> None:
         """Drop everything."""
         self.rims = self._sure = self._guessed = NO_POINTS
-        self._time = -math.inf
+        self._time, self._seen_at = -math.inf, np.zeros(0)
 
     def take(self, scan: PlacedScan, tracker: Tracker) -> None:
         """Follow a scan that the tracker and the memory have taken."""
         if (halted := tracker.halted()) or len(self._sure):
-            self._sure = _renewed(self._sure, np.array(halted, complex), scan)
+            self._halt(np.array(halted, complex), np.array(tracker.pairs(), complex), scan)
         if not 0 <= scan.time - self._time < _GUESS_EVERY:
             self._time = scan.time
             if (pairs := tracker.pairs()) or len(self._guessed):
@@ -56,11 +58,23 @@ class Bodies:
             centres = centres[self._memory.index.distances(centres, _STANCE) < _STANCE]
             self.rims = (centres[:, None] + _RIM).ravel()
 
+    def _halt(self, places: Points, pairs: Points, scan: PlacedScan) -> None:
+        """Renew the sure bodies. One leg that was there before is a post that caught a track."""
+        believed = _covered(places, np.append(self._sure, pairs))
+        for new in np.flatnonzero(~believed):
+            believed[new] = not self._memory.was_taken(places[new], _STANCE, scan.time - _HALTING)
+        seen = places[believed]
+        seen = np.append(seen, pairs[_covered(pairs, self._sure) & ~_covered(pairs, seen)])
+        kept = _may_remain(self._sure, seen, scan) & (scan.time - self._seen_at < _LIFETIME)
+        self._sure = np.append(self._sure[kept], seen)
+        self._seen_at = np.append(self._seen_at[kept], np.full(len(seen), scan.time))
+
     def _guess(self, pairs: Points, scan: PlacedScan) -> None:
         """Renew the guessed bodies. A new one that overlapped the robot would trap it."""
         clear = self._footprint.distances(scan.body.inverse().place(pairs)) > BODY
         pairs = pairs[(clear | _covered(pairs, self._guessed)) & ~_covered(pairs, self._sure)]
-        self._guessed = self._lone(_renewed(self._guessed, pairs, scan))
+        kept = self._guessed[_may_remain(self._guessed, pairs, scan)]
+        self._guessed = self._lone(np.append(kept, pairs))
 
     def _lone(self, centres: Points) -> Points:
         """Return those that have nothing near them but other people."""
@@ -73,11 +87,11 @@ class Bodies:
         return np.array(lone, complex)
 
 
-def _renewed(centres: Points, seen: Points, scan: PlacedScan) -> Points:
-    """Return those that are seen now, and those of the others that may still be there."""
-    centres = centres[~_covered(centres, seen) & (np.abs(centres - scan.body.position) < NEAR)]
+def _may_remain(centres: Points, seen: Points, scan: PlacedScan) -> Any:
+    """Mark those that are not among the `seen`, but may still be there."""
     passed = scan.beyond((centres[:, None] + _FEET).ravel()).reshape(-1, len(_FEET))
-    return np.append(centres[~(passed > 0).all(axis=1)], seen)
+    gone = (passed > 0).all(axis=1) | (np.abs(centres - scan.body.position) > NEAR)
+    return ~gone & ~_covered(centres, seen)
 
 
 def _covered(points: Points, centres: Points) -> Any:

@@ -4,7 +4,7 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, NAN, fabs, sqrt
 
 from cf_mpc.kinematics.plane cimport Point, dot, norm, scaled, square
 from cf_mpc.perception.people.evidence cimport THINNEST, all_shifted, emptiness, misalignment
@@ -112,12 +112,11 @@ cdef class Tracker:
         ]
 
     def pairs(self):
-        """Return those of the other things in sight that have shown as a pair of legs."""
+        """Return those of the things in sight that have shown as two legs while they stood."""
         cdef Py_ssize_t t
         return [
             hips(&self.tracks[t], self.scans[len(self.scans) - 1]) for t in range(self.count)
-            if shows_standing_legs(&self.tracks[t]) and not self.tracks[t].has_walked
-            and self.tracks[t].pairings >= PAIRINGS
+            if shows_standing_legs(&self.tracks[t]) and self.tracks[t].pairings >= PAIRINGS
         ]
 
     def on_people(self, const Point[:] points, double time, double fringe):
@@ -211,10 +210,15 @@ cdef class Tracker:
     cdef void renew(self, Track* track, Sight scan):
         cdef double age = scan.time - track.anchor_time
         cdef bint away = is_away(track, scan), renewed = track.sightings == 1
+        if scan.time - track.seen > LATELY:  # what it finds next may be a post or a piece of wall
+            track.has_walked, track.origin = False, NAN
+        elif track.origin != track.origin and track.hits:
+            track.origin = track.position
         if track.kind == THING:  # a sliver proves nothing
             renewed |= age > WINDOW or track.anchor_shape.girth < THINNEST
         elif track.kind == WALKING:
             renewed |= away or age > WINDOW
+            track.pairings = 0
             track.has_walked |= norm(track.position - track.origin) > 2 * LONGEST_SKID
             if track.hits and not away and age > WINDOW:
                 track.kind = STANDING
@@ -324,6 +328,8 @@ cdef inline Point place_of(Track* track, double time):
 
 
 cdef inline bint shows_standing_legs(Track* track):
+    if track.shape.girth <= THINNEST:  # a wall that is seen at a slant falls into such slivers
+        return False
     return track.hits and track.kind != WALKING and track.half_width < LEGS
 
 

@@ -9,7 +9,7 @@ from watch import COARSE, ROOM, Watch
 from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.perception.known_obstacles import KnownObstacles
 from cf_mpc.perception.people.bodies import BODY
-from cf_mpc.sim.ground.people import Walker
+from cf_mpc.sim.ground.people import Walker, crossing
 from cf_mpc.sim.ground.shapes import Disc, walls
 
 WALL = walls(-2 + 0.5j, 9 + 0.5j)
@@ -60,12 +60,51 @@ def test_a_body_goes_with_its_legs_though_something_else_is_remembered_beneath_i
     assert not len(watch.scene.bodies.rims)
 
 
+def test_a_body_on_what_shows_as_one_post_goes_after_five_minutes():
+    watch = Watch(shapes=ROOM, **COARSE)
+    for place in [*np.linspace(2 - 2j, 2, 10), *[2] * 20]:
+        watch.world.visitors["leg"] = Disc(place, 0.075)
+        watch.run(0.2)
+    watch.world.visitors["screen"] = Disc(1, 0.3)
+    watch.run(5)
+    del watch.world.visitors["screen"]
+    watch.run(290)
+    assert has_a_body_at(watch, 2)
+    watch.run(10)
+    assert not len(watch.scene.bodies.rims)
+
+
 def test_a_body_goes_when_its_legs_set_off():
     watch = Watch([Walker([3, 3 + 5j], starts_at=2)], ROOM)
     watch.run(2)
     assert has_a_body_at(watch, 3)
     watch.run(1)
     assert not len(watch.scene.bodies.rims)
+
+
+def test_a_post_that_catches_a_walker_s_track_gets_no_body():
+    watch = Watch(shapes=[*ROOM, Disc(3, 0.075)])
+    watch.run(5)
+    for place in np.linspace(1.2, 2.85, 15):  # they hide the post, and then are gone
+        watch.world.visitors["leg"] = Disc(place, 0.075)
+        watch.run(0.1)
+    watch.world.visitors.clear()
+    watch.run(3)
+    assert watch.scene._tracker.halted()
+    assert not len(watch.scene.bodies.rims)
+
+
+@pytest.mark.parametrize("seed", [1, 3, 5, 7])
+def test_the_tracks_of_a_crowd_leave_no_body_on_a_wall(seed):
+    hall = walls(-7.5 - 4j, 7.5 - 4j, 7.5 + 4j, -7.5 + 4j, -7.5 - 4j)
+
+    def along_the_wall(time):
+        return Pose(5 * np.sin(time / 6) + 3.6j, cmath.rect(1, time / 3))
+
+    watch = Watch(crossing(13 + 6j, 12, seed), hall, along_the_wall, scan_field=4.7)
+    for _ in range(40):
+        watch.run(1)
+        assert (np.abs(watch.scene.bodies.rims.imag) < 4).all()
 
 
 @pytest.mark.parametrize("across", [0.09j, 0.15j, cmath.rect(0.12, 1.0)])
