@@ -19,8 +19,8 @@ def size_of(limits: RobotLimits) -> float:
 
 
 def least_gap(limits: RobotLimits) -> float:
-    """Return the gap that every manoeuvre keeps: the guard's, and a scan's noise."""
-    return min(0.012 + 0.08 * limits.footprint.inscribed, 0.045)
+    """Return the gap that every manoeuvre keeps: the guard's, and a scan's noise and spacing."""
+    return min(0.022 + 0.08 * limits.footprint.inscribed, 0.045)
 
 
 def wished_gap(limits: RobotLimits) -> float:

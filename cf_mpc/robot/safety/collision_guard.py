@@ -136,7 +136,9 @@ class CollisionGuard:
         """Find the worst contact. From a return that is too near, a sweep may only lead away."""
         footprint = limits.footprint
         skin = _SKIN * footprint.inscribed
-        skin = min(skin, _MOST_SKIN) if footprint.corners else skin
+        if footprint.corners:  # its corner may meet one that stands out between two beams
+            steps = [abs(scan.beams.fan.step) for scan in self._scanner.ground.latest]
+            skin = min(skin + max(steps, default=0.0) * footprint.radius, _MOST_SKIN)
         reach = sweep.reach * (1 + limits.tracking_error) + footprint.radius + skin
         points = self.intrusion.without_its_wall(self._obstacles(sweep.start, reach), sweep)
         worst = sweep.deepest(points, skin) if len(points) else None

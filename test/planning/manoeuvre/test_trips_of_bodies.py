@@ -74,6 +74,12 @@ def test_a_car_parks_at_the_kerb(scene):
     assert 1 <= trip.reversals <= 3
 
 
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_a_sluggish_car_clears_a_corner_that_stands_out_between_two_beams(seed):
+    trip = BodyTrip(CAR, 2 - 1.15j, 0.0, KERB, motor_lag=0.4, turn_gain=0.85, seed=seed)
+    assert trip.run(16).least_gap > 0.02
+
+
 def test_a_car_that_may_not_reverse_drives_round():
     trip = BodyTrip(BARE_CAR | {"max_reverse_speed": 0}, 0.5j, 0.0)
     trip.assert_arrives(13)
