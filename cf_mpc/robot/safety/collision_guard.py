@@ -138,7 +138,7 @@ class CollisionGuard:
         skin = _SKIN * footprint.inscribed
         if footprint.corners:  # its corner may meet one that stands out between two beams
             steps = [abs(scan.beams.fan.step) for scan in self._scanner.ground.latest]
-            skin = min(skin + max(steps, default=0.0) * footprint.radius, _MOST_SKIN)
+            skin = min(skin + max(steps, default=0.0) / 2 * footprint.radius, _MOST_SKIN)
         reach = sweep.reach * (1 + limits.tracking_error) + footprint.radius + skin
         points = self.intrusion.without_its_wall(self._obstacles(sweep.start, reach), sweep)
         worst = sweep.deepest(points, skin) if len(points) else None

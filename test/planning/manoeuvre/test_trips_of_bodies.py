@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from body_trips import CAR, DEAD_END, DOOR, KERB, LONG, BodyTrip, three_point_turn
 
+from cf_mpc.kinematics.motion_models import BodyState
 from cf_mpc.robot import Grid, LqrSettings, Pose, State
+from cf_mpc.robot.base.commands import Command
 from cf_mpc.sim.ground.shapes import Box, Disc, walls
 
 BARE_CAR = {key: value for key, value in CAR.items() if key != "footprint"}
@@ -157,3 +159,15 @@ def test_a_long_robot_says_steadily_that_it_waits_at_a_shut_door():
         trip.run(5, lambda each: each.supervisor.state is not State.STOPPED).outcome != "finished"
     )
     assert "no way to the goal" in trip.supervisor.reason
+
+
+@pytest.mark.parametrize(("beams", "stops"), [(180, True), (3600, False)])
+def test_the_guard_keeps_an_outline_further_off_the_coarser_the_scan(beams, stops):
+    post = Box(0.7 - 1j * (0.275 + 0.012 + 0.05), 0.15 + 0.1j)  # 12 mm beside the lane
+    trip = BodyTrip(LONG, 0, None, [post], scan_beams=beams, scan_noise=0.0)
+    trip.run(0.5)
+    parts, command = trip.supervisor._parts, Command(0.5 + 0j)
+    limits = trip.supervisor.settings.limits
+    parts.guard._as_disc = lambda: None
+    danger = parts.guard.danger_of(command, BodyState(0j, 1 + 0j), parts.drive.model(), limits)
+    assert (danger is not None) == stops
