@@ -15,10 +15,9 @@ import numpy as np
 from cf_mpc.kinematics.footprint import Footprint
 from cf_mpc.kinematics.geometry import NO_POINTS, Points
 from cf_mpc.perception.obstacle_memory import NEAR, ObstacleMemory
+from cf_mpc.perception.people.person import BODY
 from cf_mpc.perception.people.tracker import Tracker
 from cf_mpc.perception.scan import PlacedScan
-
-BODY = 0.3  # m of radius
 
 _RIM = BODY * np.exp(2j * np.pi * np.arange(24) / 24)
 _FEET = np.append(_RIM[::3] / 3, 0)  # from the centre; legs stop a beam before one of these

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+BODY = 0.3  # m of radius of the body above two legs
 WANDER = 0.15  # m/s by which a walker's mean velocity over the next seconds differs from now
 
 

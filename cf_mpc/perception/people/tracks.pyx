@@ -13,6 +13,8 @@ from libc.string cimport memset
 from cf_mpc.kinematics.plane cimport between, norm, square
 from cf_mpc.perception.people.segments cimport Segment
 
+from cf_mpc.perception.people import person
+
 cdef double JOLTS = 0.3  # m²/s³, the spectral density of a steady walker's acceleration
 cdef double SWERVE = 8.0  # times more, at most, for one who is not where they were expected
 cdef double FIRST_SPEED = 1.5  # m/s, the deviation of a velocity that is not yet known
@@ -22,7 +24,7 @@ cdef double ONE_LEG = 0.1  # m likewise
 cdef double SLENDER = 0.06  # m across the thinnest leg
 cdef double FASTEST_GROWTH = 0.17  # m of half-width from one sighting to the next
 cdef double STRIDE = 0.5  # m between a person's legs at most
-cdef double BODY = 0.3  # m of radius of the body above two legs
+cdef double BODY = person.BODY
 cdef double SWING = 0.16  # m, the deviation of one leg from the middle of the body
 cdef double BLUR = 0.03  # m, the deviation of a centre that is seen well
 cdef double INDEPENDENT = 0.1  # s; sightings closer than this share their errors

@@ -106,10 +106,10 @@ class WayChooser:
         rows, lower, upper, u_max = rollouts.limits(seed)
         limits, step, first = requirements.limits, requirements.step, requirements.first_input
         # An input that has no requirement of its own is asked to stay near the seed's.
-        u_ref, u_scale = seed.view(float).reshape(-1, 2).copy(), np.full(2, limits.speed / 2)
-        u_min, rates = -u_max, np.full((STEPS, 2), limits.acceleration * step)
-        u_min[:, 0], u_ref[:, 1], u_scale[1] = 0.0, 0.0, requirements.turn_scale
-        rates[:, 1] = limits.turn_acceleration * step
+        u_ref, u_min = seed.view(float).reshape(-1, 2).copy(), -u_max
+        u_ref[:, 1] = u_min[:, 0] = 0.0
+        u_scale = np.array([limits.speed / 2, requirements.turn_scale])
+        rates = step * np.full((STEPS, 2), [limits.acceleration, limits.turn_acceleration])
         rates[0] /= 2
         plan = self._planner.plan(
             A,

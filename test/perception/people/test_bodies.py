@@ -8,7 +8,7 @@ from watch import COARSE, ROOM, Watch
 
 from cf_mpc.kinematics.geometry import Pose
 from cf_mpc.perception.known_obstacles import KnownObstacles
-from cf_mpc.perception.people.bodies import BODY
+from cf_mpc.perception.people.person import BODY
 from cf_mpc.sim.ground.people import Walker, crossing
 from cf_mpc.sim.ground.shapes import Disc, walls
 
